@@ -1,0 +1,99 @@
+#include "popjit/api/observation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "popjit/ir/evaluator.hpp"
+#include "popjit/runtime/watch.hpp"
+
+namespace popjit::api {
+
+using runtime::AgentId;
+using runtime::StateId;
+using runtime::Watch;
+
+Observation::Observation(const ir::Program& program, const StateSpace& states,
+                         const runtime::Configuration& configuration, Interactions interactions)
+    : program_(program),
+      states_(states),
+      configuration_(configuration),
+      interactions_(interactions),
+      probe_(configuration),
+      measures_(Watch::first_counter + program.counters.size()) {
+  measures_[0] = static_cast<std::int64_t>(configuration.n);
+  measures_[Watch::edges_measure] = static_cast<std::int64_t>(configuration.network.edges());
+  for (std::uint32_t state = 0; state < configuration.counts.size(); ++state) {
+    if (configuration.counts[state] == 0) continue;
+    live_.push_back(StateId{state});
+    for (const std::uint32_t counter : states.counters_of(live_.back())) {
+      measures_[Watch::first_counter + counter] +=
+          static_cast<std::int64_t>(configuration.counts[state]);
+    }
+  }
+  std::ranges::sort(live_, [&](StateId left, StateId right) {
+    return states.values().less(states.value(left), states.value(right));
+  });
+}
+
+std::int64_t Observation::evaluate(const ir::Expression& expression, std::string_view what) {
+  // A condition makes no tuples, so it needs no store of its own.
+  ir::ValueStore none;
+  const auto has_shape = [&](ir::Shape shape) {
+    return probe_.has(static_cast<runtime::Shape>(shape));
+  };
+  try {
+    return ir::Evaluator(program_, none).evaluate(expression, {{}, measures_, has_shape}).payload;
+  } catch (const ir::Fault& fault) {
+    throw Error(Diagnostic::error(fault.name, fmt::format("{} in {}", fault.cause, what))
+                    .at(fault.span, fmt::format("after {} interactions", interactions_)));
+  }
+}
+
+Sample Observation::sample(std::uint64_t trial) {
+  Sample sample{configuration_.n, trial, interactions_, {}, configuration_.network.edges(), {}};
+  for (const StateId state : live_) {
+    sample.counts.emplace_back(states_.name(state), configuration_.counts[index(state)]);
+  }
+  for (const auto& [name, expression] : program_.observables) {
+    const std::int64_t value = evaluate(expression, "an observable");
+    sample.observed.emplace_back(
+        name, expression.type == ir::Type::truth ? Figure(value != 0) : Figure(value));
+  }
+  return sample;
+}
+
+void ConfigurationGraph::for_each_state(const std::function<void(std::string_view)>& visit) const {
+  std::vector<std::uint64_t> rest = configuration_.counts;
+  std::vector<std::string> names(rest.size());
+  for (std::uint32_t state = 0; state < rest.size(); ++state) {
+    if (rest[state] != 0) names[state] = states_.name(StateId{state});
+  }
+  const runtime::Network& network = configuration_.network;
+  network.for_each_agent([&](AgentId agent) {
+    if (network.links(agent).empty()) return;
+    const std::uint32_t state = index(network.record(agent).state);
+    --rest[state];
+    visit(names[state]);
+  });
+  for (std::size_t state = 0; state < rest.size(); ++state) {
+    for (std::uint64_t agent = 0; agent < rest[state]; ++agent) visit(names[state]);
+  }
+}
+
+void ConfigurationGraph::for_each_edge(
+    const std::function<void(std::uint64_t, std::uint64_t)>& visit) const {
+  const runtime::Network& network = configuration_.network;
+  std::vector<std::uint32_t> numbers(network.extent());
+  std::uint32_t next = 0;
+  network.for_each_agent([&](AgentId agent) {
+    if (!network.links(agent).empty()) numbers[index(agent)] = next++;
+  });
+  network.for_each_agent([&](AgentId agent) {
+    for (const runtime::Link& link : network.links(agent)) {
+      if (agent < link.neighbour) visit(numbers[index(agent)], numbers[index(link.neighbour)]);
+    }
+  });
+}
+
+}  // namespace popjit::api

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "popjit/api/popjit.hpp"
+#include "popjit/api/state_space.hpp"
+#include "popjit/runtime/shapes.hpp"
+
+namespace popjit::api {
+
+/// Reads one moment of a run, with the plain evaluator.
+class Observation {
+ public:
+  Observation(const ir::Program& program, const StateSpace& states,
+              const runtime::Configuration& configuration, Interactions interactions);
+
+  Sample sample(std::uint64_t trial);
+  /// Throws Error if the arithmetic fails; `what` names the expression in its message.
+  std::int64_t evaluate(const ir::Expression& expression, std::string_view what);
+
+ private:
+  const ir::Program& program_;
+  const StateSpace& states_;
+  const runtime::Configuration& configuration_;
+  Interactions interactions_;
+  runtime::ShapeProbe probe_;
+  std::vector<runtime::StateId> live_;
+  std::vector<std::int64_t> measures_;
+};
+
+/// Numbers the agents that have edges first, then the others state by state.
+class ConfigurationGraph final : public Graph {
+ public:
+  ConfigurationGraph(const StateSpace& states, const runtime::Configuration& configuration)
+      : states_(states), configuration_(configuration) {}
+
+  void for_each_state(const std::function<void(std::string_view)>& visit) const override;
+  void for_each_edge(const std::function<void(std::uint64_t, std::uint64_t)>& visit) const override;
+
+ private:
+  const StateSpace& states_;
+  const runtime::Configuration& configuration_;
+};
+
+}  // namespace popjit::api

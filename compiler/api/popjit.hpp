@@ -1,0 +1,195 @@
+#pragma once
+
+// The public C++ API: this header and the two that it includes. Every failure is a popjit::Error.
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "popjit/runtime/types.hpp"
+#include "popjit/syntax/diagnostic.hpp"
+
+namespace popjit {
+
+std::string_view version();
+
+/// Reads `1000000`, `1e6`, `1_000_000` or `10^6`. None if it is no whole number of 128 bits.
+std::optional<__uint128_t> parse_count(std::string_view text);
+
+/// A parallel time, kept exactly as it was written.
+class Time {
+ public:
+  /// None if the text is no number such as `10`, `0.25` or `1e9`.
+  static std::optional<Time> parse(std::string_view text);
+
+  bool is_zero() const { return digits_ == 0; }
+  /// The interactions that fit into `multiple` times this time, at most `max_interactions`.
+  Interactions interactions(std::uint64_t n, std::uint64_t multiple = 1) const;
+
+ private:
+  __uint128_t digits_ = 0;
+  int exponent_ = 0;
+};
+
+struct SourceText {
+  std::string name;  ///< For diagnostics.
+  std::string bytes;
+
+  /// `-` is standard input.
+  static SourceText read(const std::string& path);
+};
+
+struct CompileOptions {
+  /// Needed if a parameter reads n. It is also what a run takes if it is given none.
+  std::optional<std::uint64_t> n;
+  std::map<std::string, std::string> parameters;
+  /// These replace the file's statements.
+  std::optional<std::string> init, until, goal;
+  /// Warnings are errors.
+  bool strict = false;
+  /// The check looks at about this many pairs of states, and leaves the rest to the run.
+  std::uint64_t check_limit = 50'000'000;
+  /// The most bytes for a dense table. Past it, runs call the compiled transition function.
+  std::uint64_t table_budget = 1 << 27;
+};
+
+struct Summary {
+  std::uint64_t rules = 0;
+  std::uint64_t states = 0;
+  /// The (initiator, responder, flag) that change; without edges, the flag is not counted.
+  std::uint64_t changing_transitions = 0;
+  /// Whether all pairs of states were checked. If not, the two figures above are lower bounds.
+  bool complete = false;
+  /// None if no conflict was found, but not all pairs were checked.
+  std::optional<bool> deterministic;
+  bool uses_edges = false;
+  bool uniform = true;
+  /// The n for which a protocol that is not uniform was checked.
+  std::optional<std::uint64_t> n;
+};
+
+struct Report {
+  /// None if the file has a mistake that keeps it from meaning anything.
+  std::optional<Summary> summary;
+  Diagnostics diagnostics;
+};
+
+/// Reports all that is wrong with a protocol. Without an n, one that reads it is checked at 1000.
+Report check_protocol(const SourceText& source, const CompileOptions& options = {});
+
+struct Transition {
+  struct Side {
+    std::string_view initiator, responder;
+    bool connected = false;
+  };
+  Side before, after;
+  /// Of the first rule that gives it. The label may be empty.
+  std::string_view label;
+  std::size_t line = 0;
+};
+
+/// An observable's value.
+using Figure = std::variant<std::int64_t, bool>;
+
+/// A configuration, as results and traces show it.
+struct Sample {
+  std::uint64_t n = 0;
+  std::uint64_t trial = 0;
+  Interactions interactions = 0;
+  /// Without zeros, in the order of Protocol::states().
+  std::vector<std::pair<std::string, std::uint64_t>> counts;
+  std::uint64_t edges = 0;
+  std::vector<std::pair<std::string, Figure>> observed;
+
+  double parallel_time() const;
+};
+
+struct Result : Sample {
+  std::uint64_t seed = 0;
+  Stop stop = Stop::silent;
+  /// Whether the goal holds now; none if there is no goal.
+  std::optional<bool> goal;
+
+  /// A goal counts only where the run came to its own end.
+  bool fails_goal() const { return goal == false && (stop == Stop::silent || stop == Stop::until); }
+};
+
+/// A view of a final configuration. Agents are numbered from 0 to n - 1.
+class Graph {
+ public:
+  virtual ~Graph() = default;
+  /// In the order of the agents' numbers.
+  virtual void for_each_state(const std::function<void(std::string_view state)>& visit) const = 0;
+  /// Each edge once, with `lower` < `higher`.
+  virtual void for_each_edge(
+      const std::function<void(std::uint64_t lower, std::uint64_t higher)>& visit) const = 0;
+};
+
+/// A trial's result depends only on the version, the protocol, `n`, `seed`, `engine`, the limits
+/// and its own number. Its law depends only on the protocol, `n` and the limits.
+struct RunOptions {
+  std::optional<std::uint64_t> n;
+  std::uint64_t seed = 0;
+  std::uint64_t trials = 1;
+  unsigned jobs = 0;  ///< 0 is all cores.
+  Engine engine = Engine::automatic;
+  std::optional<Time> time;
+  std::optional<Interactions> interactions;
+  /// The distance between the samples that `on_sample` gets.
+  std::optional<Time> every;
+  /// Once it is set, running trials end as `interrupted`, and no more start.
+  const std::atomic<bool>* interrupt = nullptr;
+};
+
+/// Any of these may be empty. All but `on_progress` are called one at a time, in trial order.
+struct RunObserver {
+  /// At time 0, at each multiple of `every`, and at the end; never twice at one interaction.
+  std::function<void(const Sample&)> on_sample;
+  std::function<void(const Result&)> on_result;
+  /// After `on_result`.
+  std::function<void(const Graph&)> on_graph;
+  /// Called often, and from all threads at once.
+  std::function<void(std::uint64_t trial, Interactions so_far)> on_progress;
+};
+
+enum class Stage : std::uint8_t { ir, llvm, assembly };
+
+namespace api {
+class Compilation;
+}
+
+/// A checked and compiled protocol. Copies share it, and it may be used from many threads.
+class Protocol {
+ public:
+  /// Throws Error, with all diagnostics, if `check_protocol` reports an error.
+  explicit Protocol(const SourceText& source, const CompileOptions& options = {});
+
+  const Summary& summary() const;
+  const Diagnostics& warnings() const;
+  /// The states that can arise: integers, then symbols, then tuples. Empty if not all are known.
+  const std::vector<std::string>& states() const;
+  std::vector<std::string> observables() const;
+
+  /// The transitions that change something, in order. Throws if not all states are known.
+  void for_each_transition(const std::function<void(const Transition&)>& visit) const;
+  /// For people to read; the form may change in any release.
+  std::string emit(Stage stage) const;
+
+  /// The number of agents that `run` would have. Throws if the options do not allow a run.
+  std::uint64_t population(const RunOptions& options) const;
+  void run(const RunOptions& options, const RunObserver& observer) const;
+  std::vector<Result> run(const RunOptions& options) const;
+
+ private:
+  std::shared_ptr<const api::Compilation> compilation_;
+};
+
+}  // namespace popjit

@@ -1,0 +1,89 @@
+#include <algorithm>
+
+#include "popjit/api/compilation.hpp"
+#include "popjit/api/popjit.hpp"
+#include "popjit/api/trial_model.hpp"
+#include "popjit/check/pair_index.hpp"
+#include "popjit/ir/printer.hpp"
+#include "popjit/runtime/scheduler.hpp"
+
+namespace popjit {
+
+using api::Compilation;
+using runtime::StateId;
+
+std::string_view version() { return POPJIT_VERSION; }
+
+Report check_protocol(const SourceText& source, const CompileOptions& options) {
+  return Compilation(source, options, Compilation::Purpose::check).report;
+}
+
+Protocol::Protocol(const SourceText& source, const CompileOptions& options)
+    : compilation_(std::make_shared<Compilation>(source, options, Compilation::Purpose::use)) {
+  if (has_errors(warnings())) throw Error(warnings());
+}
+
+// NOLINTNEXTLINE(bugprone-unchecked-optional-access): a protocol without errors has a summary.
+const Summary& Protocol::summary() const { return *compilation_->report.summary; }
+
+const Diagnostics& Protocol::warnings() const { return compilation_->report.diagnostics; }
+
+const std::vector<std::string>& Protocol::states() const { return compilation_->state_names; }
+
+std::vector<std::string> Protocol::observables() const {
+  std::vector<std::string> names;
+  names.reserve(compilation_->program.observables.size());
+  for (const auto& observable : compilation_->program.observables) names.push_back(observable.name);
+  return names;
+}
+
+void Protocol::for_each_transition(const std::function<void(const Transition&)>& visit) const {
+  if (!compilation_->states) {
+    throw Error(
+        Diagnostic::refusal("limit", "there is no table, since the check did not reach all states")
+            .hint("--check-limit lets the check go further"));
+  }
+  const ir::Program& program = compilation_->program;
+  api::StateSpace space = *compilation_->states;
+  const auto function = compilation_->jit->offer_function(space.values());
+  check::PairIndex candidates(program, space.values());
+  std::vector<std::vector<std::uint32_t>> partners(space.size());
+  for (std::uint32_t one = 0; one < space.size(); ++one) {
+    for (const std::uint32_t other : candidates.add(space.value(StateId{one}))) {
+      partners[one].push_back(other);
+      if (other != one) partners[other].push_back(one);
+    }
+  }
+
+  const auto side = [&](runtime::Pair pair) {
+    return Transition::Side{states()[index(pair.initiator)], states()[index(pair.responder)],
+                            pair.connected};
+  };
+  for (std::uint32_t one = 0; one < space.size(); ++one) {
+    std::ranges::sort(partners[one]);
+    for (const std::uint32_t other : partners[one]) {
+      for (int flag = 0; flag <= (summary().uses_edges ? 1 : 0); ++flag) {
+        const runtime::Pair before{StateId{one}, StateId{other}, flag == 1};
+        const runtime::Pair after = compilation_->table ? compilation_->table->outcome(before)
+                                                        : space.outcome(*function, before);
+        if (after == before) continue;
+        const ir::Rule& rule =
+            program.rules[std::ranges::min(space.offers(*function, before), {}, &ir::Offer::rule)
+                              .rule];
+        visit({side(before), side(after), rule.label, rule.span.line()});
+      }
+    }
+  }
+}
+
+std::string Protocol::emit(Stage stage) const {
+  if (stage == Stage::ir) return ir::print(compilation_->program);
+  const api::TrialModel model(*compilation_);
+  const auto kind = runtime::kernel_kind(
+      model, std::min(compilation_->n.value_or(2), runtime::Network::max_agents));
+  return compilation_->jit->listing(
+      stage == Stage::llvm ? codegen::Listing::llvm : codegen::Listing::assembly,
+      kind.value_or(runtime::KernelKind()), model.table);
+}
+
+}  // namespace popjit

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <span>
+#include <utility>
+
+#include "popjit/ir/evaluator.hpp"
+#include "popjit/syntax/diagnostic.hpp"
+
+namespace popjit::check {
+
+/// Collects the meetings that have no single outcome: one report for each pair of rules that
+/// conflict, and one for each rule whose arithmetic fails.
+class Disagreements {
+ public:
+  Disagreements(const ir::Program& program, ir::ValueStore& values)
+      : program_(program), values_(values) {}
+
+  /// The meetings of one unordered pair of states must come in a row.
+  void record(const ir::Meeting& meeting, std::span<const ir::Offer> offers);
+
+  bool has_conflicts() const { return !conflicts_.empty(); }
+  /// Whether so much is wrong that looking further would only cost time.
+  bool is_full() const;
+  Diagnostics explain() const;
+
+ private:
+  struct Witness {
+    ir::Meeting meeting;
+    bool swapped = false;
+    ir::Meeting last_seen;
+    std::uint64_t pairs = 0;
+  };
+
+  void note(Witness& witness, const ir::Meeting& meeting, bool swapped) const;
+  Diagnostic explain_conflict(std::uint32_t first, std::uint32_t second,
+                              const Witness& witness) const;
+  Diagnostic explain_fault(std::uint32_t rule, const Witness& witness) const;
+  std::string print(const ir::Meeting& meeting) const;
+
+  const ir::Program& program_;
+  ir::ValueStore& values_;
+  std::map<std::pair<std::uint32_t, std::uint32_t>, Witness> conflicts_;
+  std::map<std::uint32_t, Witness> faults_;
+};
+
+/// Evaluates a counter's pattern on a state. Throws Error if its arithmetic fails.
+bool is_counted(ir::Evaluator& evaluator, const ir::Matcher& counter, ir::Value state,
+                const ir::ValueStore& values);
+
+}  // namespace popjit::check

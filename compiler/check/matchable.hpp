@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstddef>
+
+#include "popjit/check/state_set.hpp"
+#include "popjit/ir/program.hpp"
+
+namespace popjit::check {
+
+/// The states that the rules' patterns can match: where checking starts in a file without `init`.
+/// A `_` stands for whatever the rules name in its place. Throws Error past `limit` states.
+StateSet matchable_states(const ir::Program& program, ir::ValueStore& values, std::size_t limit);
+
+}  // namespace popjit::check

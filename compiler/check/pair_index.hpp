@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "popjit/ir/evaluator.hpp"
+
+namespace popjit::check {
+
+/// Finds the pairs of states that some rule might match, so that a protocol of many narrow rules
+/// costs its rules and not the square of its states.
+class PairIndex {
+ public:
+  PairIndex(const ir::Program& program, ir::ValueStore& values);
+
+  /// Gives the state the next number, and returns the numbers up to and including its own with
+  /// which it might react. Valid until the next call.
+  std::span<const std::uint32_t> add(ir::Value state);
+
+  /// The states so far that term 0 or 1 of a rule might match.
+  std::span<const std::uint32_t> states_matching(std::size_t rule, std::size_t term) const {
+    return members_[2 * rule + term];
+  }
+  /// The patterns tried and the candidates listed so far.
+  std::uint64_t work() const { return work_; }
+
+ private:
+  const ir::Program& program_;
+  ir::Evaluator evaluator_;
+  /// A side is a rule's first or second term: 2 · rule + term.
+  ir::ValueMap<std::vector<std::uint32_t>> sides_listing_;
+  std::vector<std::uint32_t> open_sides_;
+  std::vector<std::vector<std::uint32_t>> members_;
+  /// For each state, the last state that it was listed as a partner of.
+  std::vector<std::uint32_t> listed_for_;
+  std::vector<std::uint32_t> partners_;
+  std::uint64_t work_ = 0;
+};
+
+}  // namespace popjit::check

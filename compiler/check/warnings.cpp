@@ -1,0 +1,137 @@
+#include "popjit/check/warnings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "popjit/syntax/spelling.hpp"
+
+namespace popjit::check {
+namespace {
+
+using ir::Pattern;
+using ir::Value;
+
+/// Each suggestion looks at every name, so a file of nothing but slips gets only the first few.
+constexpr std::size_t max_suggestions = 50;
+
+class WarningFinder {
+ public:
+  WarningFinder(const ir::Program& program, ir::ValueStore& values, const StateSet& states)
+      : program_(program), values_(values), states_(states), evaluator_(program, values) {
+    for (const Value state : states.all()) note_symbols(state);
+    names_.assign(arising_symbols_.begin(), arising_symbols_.end());
+    for (const ir::Parameter& parameter : program.parameters) names_.push_back(parameter.name);
+    for (const auto& domain : program.domains) names_.push_back(domain->variable);
+  }
+
+  Diagnostics find(const PairIndex& index, const Activity& activity) && {
+    for (std::size_t number = 0; number < program_.rules.size(); ++number) {
+      const ir::Rule& rule = program_.rules[number];
+      bool has_states = true;
+      for (std::size_t term = 0; term < 2; ++term) {
+        subjects_.clear();
+        for (const auto state : index.states_matching(number, term)) {
+          subjects_.push_back(states_[state]);
+        }
+        has_states = has_states && !subjects_.empty();
+        look_at(rule.left, rule.left.patterns[term]);
+      }
+      if (!has_states) {
+        never_fires(rule, "one of its states never arises");
+      } else if (activity.matched[number] == 0) {
+        never_fires(rule, rule.left.guard ? "no pair of states that can arise passes its guard"
+                                          : "no pair of states that can arise fits it");
+      } else if (program_.init && !activity.makes_edges && needs_edge(rule)) {
+        never_fires(rule, "it needs an edge, and no rule makes one");
+      }
+    }
+    // Without an init, the states to be counted may well come from --init.
+    if (program_.init) {
+      for (const ir::Matcher& counter : program_.counters) {
+        subjects_ = states_.all();
+        std::erase_if(subjects_, [&](Value state) {
+          return !evaluator_.may_match(counter, counter.patterns[0], state);
+        });
+        look_at(counter, counter.patterns[0]);
+      }
+    }
+    return std::move(warnings_);
+  }
+
+ private:
+  void note_symbols(Value value) {
+    if (value.is_symbol()) arising_symbols_.insert(values_.name(value));
+    if (!value.is_tuple()) return;
+    for (const Value field : values_.fields(value)) note_symbols(field);
+  }
+
+  bool needs_edge(const ir::Rule& rule) const {
+    return !evaluator_.may_match(rule.left, rule.left.patterns[ir::Rule::edge_term],
+                                 Value::integer(0));
+  }
+
+  void never_fires(const ir::Rule& rule, const char* reason) {
+    warnings_.push_back(
+        Diagnostic::warning("never-fires", fmt::format("{} can never fire", rule.description()))
+            .at(rule.head, reason));
+  }
+
+  /// A symbol in the pattern that no state holds anywhere: most likely a slip.
+  const Pattern* unknown_symbol(const Pattern& pattern) const {
+    if (pattern.kind == Pattern::Kind::constant && pattern.value.constant.is_symbol() &&
+        !arising_symbols_.contains(values_.name(pattern.value.constant))) {
+      return &pattern;
+    }
+    for (const Pattern& part : pattern.parts) {
+      if (const Pattern* found = unknown_symbol(part)) return found;
+    }
+    return nullptr;
+  }
+
+  void look_at(const ir::Matcher& matcher, const Pattern& pattern) {
+    if (subjects_.empty()) {
+      never_arises(pattern);
+    } else if (pattern.kind == Pattern::Kind::one_of) {
+      for (const Pattern& part : pattern.parts) {
+        const auto fits = [&](Value state) { return evaluator_.may_match(matcher, part, state); };
+        if (std::ranges::none_of(subjects_, fits)) never_arises(part);
+      }
+    } else if (const Pattern* symbol = unknown_symbol(pattern)) {
+      never_arises(*symbol);
+    }
+  }
+
+  void never_arises(const Pattern& pattern) {
+    const std::string text(pattern.span.text());
+    if (!reported_.insert(text).second) return;
+    const Pattern* symbol = reported_.size() <= max_suggestions ? unknown_symbol(pattern) : nullptr;
+    warnings_.push_back(
+        Diagnostic::warning("never-arises", fmt::format("`{}` is matched, but never arises", text))
+            .at(pattern.span)
+            .hint(symbol == nullptr
+                      ? ""
+                      : syntax::suggest(values_.name(symbol->value.constant), names_)));
+  }
+
+  const ir::Program& program_;
+  ir::ValueStore& values_;
+  const StateSet& states_;
+  ir::Evaluator evaluator_;
+  std::set<std::string> arising_symbols_, reported_;
+  std::vector<std::string> names_;
+  /// The states that the pattern in hand might match.
+  std::vector<Value> subjects_;
+  Diagnostics warnings_;
+};
+
+}  // namespace
+
+Diagnostics find_warnings(const ir::Program& program, ir::ValueStore& values,
+                          const StateSet& states, const PairIndex& index,
+                          const Activity& activity) {
+  return WarningFinder(program, values, states).find(index, activity);
+}
+
+}  // namespace popjit::check

@@ -1,0 +1,40 @@
+#pragma once
+
+// The functions that are generated, and how they are called.
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+#include "popjit/ir/offer.hpp"
+#include "popjit/ir/program.hpp"
+#include "popjit/runtime/step_kernel.hpp"
+
+namespace llvm {
+class Module;
+}
+
+namespace popjit::codegen {
+
+struct TransitionContext {
+  /// The fields of all tuples. `make_tuple` may move them.
+  const ir::Value* fields;
+  ir::ValueStore* values;
+  std::int64_t (*make_tuple)(TransitionContext*, const ir::Value* fields, std::uint64_t size);
+};
+
+/// Writes each matching rule's offer, and returns how many there are.
+using TransitionFunction = std::uint64_t (*)(TransitionContext*, const ir::Meeting*, ir::Offer*);
+
+void emit_transition(llvm::Module& module, const ir::Program& program,
+                     std::span<const std::uint32_t> rules, const std::string& name);
+
+/// A runtime::Condition.
+void emit_condition(llvm::Module& module, const ir::Program& program,
+                    const ir::Expression& condition, const std::string& name);
+
+/// A runtime::StepKernel.
+void emit_step_kernel(llvm::Module& module, const ir::Program& program, runtime::KernelKind kind,
+                      const runtime::TransitionTable* table, const std::string& name);
+
+}  // namespace popjit::codegen

@@ -1,0 +1,219 @@
+// Each rule becomes a function that tries it in one direction. The transition function calls each
+// as written, and once more with the agents swapped if that fails.
+
+#include <algorithm>
+#include <cstddef>
+#include <map>
+
+#include "popjit/codegen/emit.hpp"
+#include "popjit/codegen/emit_expression.hpp"
+
+namespace popjit::codegen {
+namespace {
+
+using ir::Pattern;
+using llvm::BasicBlock;
+using llvm::Value;
+
+/// Ordered so that "and" is the minimum and "or" the maximum.
+enum Verdict : std::uint8_t { fails, faults, holds };
+
+class RuleEmitter {
+ public:
+  /// The function takes the context, its two agents, the flag, where to write its two agents, and
+  /// the offer. It returns whether it made one.
+  RuleEmitter(llvm::Module& module, const ir::Program& program, std::uint32_t index)
+      : b_(module, "rule" + std::to_string(index), "pppippp", false),
+        expressions_(b_, program),
+        rule_(program.rules[index]),
+        index_(index),
+        no_match_(b_.block("no_match")) {}
+
+  llvm::Function* emit() {
+    b_.function()->addFnAttr(llvm::Attribute::AlwaysInline);
+    expressions_.context = b_.argument(0);
+    expressions_.slots.resize(rule_.left.slots.size());
+    BasicBlock* const faulted = b_.block("faulted");
+
+    bind(rule_.left.patterns[0], expressions_.load(b_.argument(1)));
+    bind(rule_.left.patterns[1], expressions_.load(b_.argument(2)));
+    bind(rule_.left.patterns[ir::Rule::edge_term], expressions_.integer(b_.argument(3)));
+    if (!deferred_.empty() || rule_.left.guard) {
+      Value* verdict = b_.getInt8(holds);
+      for (const auto& [pattern, subject] : deferred_)
+        verdict = both(verdict, test(*pattern, subject));
+      if (rule_.left.guard) {
+        verdict = both(verdict, equals(*rule_.left.guard, expressions_.integer(b_.number(1))));
+      }
+      b_.require(b_.CreateICmpNE(verdict, b_.getInt8(fails)), no_match_);
+      b_.require(b_.CreateICmpEQ(verdict, b_.getInt8(holds)), faulted);
+    }
+
+    expressions_.store(expressions_.emit(rule_.right[0], faulted), b_.argument(4));
+    expressions_.store(expressions_.emit(rule_.right[1], faulted), b_.argument(5));
+    Value* const flag = expressions_.emit(rule_.right[ir::Rule::edge_term], faulted).payload;
+    set(offsetof(ir::Offer, outcome.connected), b_.CreateTrunc(flag, b_.getInt8Ty()));
+    return_offer(false);
+    b_.SetInsertPoint(faulted);
+    return_offer(true);
+    b_.SetInsertPoint(no_match_);
+    b_.CreateRet(b_.number(0));
+    return b_.function();
+  }
+
+ private:
+  void set(std::size_t offset, Value* value) {
+    b_.CreateStore(value, b_.offset(b_.argument(6), offset));
+  }
+
+  void return_offer(bool faulted) {
+    set(offsetof(ir::Offer, rule), b_.getInt32(index_));
+    set(offsetof(ir::Offer, faulted), b_.getInt8(faulted ? 1 : 0));
+    b_.CreateRet(b_.number(1));
+  }
+
+  Value* is_tuple_of(const Pattern& pattern, EmittedValue subject) {
+    return b_.CreateICmpEQ(subject.kind, b_.getInt64(pattern.parts.size()));
+  }
+
+  EmittedValue field(EmittedValue tuple, std::size_t position) {
+    Value* const fields =
+        b_.load_pointer(expressions_.context, offsetof(TransitionContext, fields));
+    llvm::Type* const value_type = llvm::ArrayType::get(b_.getInt64Ty(), 2);
+    return expressions_.load(
+        b_.offset(b_.CreateGEP(value_type, fields, tuple.payload), position * sizeof(ir::Value)));
+  }
+
+  /// Tests what needs no variable and cannot fault, and puts the rest off until all are bound.
+  void bind(const Pattern& pattern, EmittedValue subject) {
+    if (pattern.slot) expressions_.slots[*pattern.slot] = subject;
+    switch (pattern.kind) {
+      case Pattern::Kind::any: break;
+      case Pattern::Kind::constant:
+        b_.require(expressions_.equal(subject, expressions_.constant(pattern.value.constant)),
+                   no_match_);
+        break;
+      case Pattern::Kind::variable:
+        require_member(*rule_.left.slots[pattern.value.index], subject);
+        break;
+      case Pattern::Kind::tuple:
+        b_.require(is_tuple_of(pattern, subject), no_match_);
+        for (std::size_t position = 0; position < pattern.parts.size(); ++position) {
+          bind(pattern.parts[position], field(subject, position));
+        }
+        break;
+      default: deferred_.emplace_back(&pattern, subject);
+    }
+  }
+
+  void require_member(const ir::Domain& domain, EmittedValue subject) {
+    if (domain.members.empty()) {
+      Value* inside = b_.CreateICmpEQ(subject.kind, b_.getInt64(ir::Value::integer_kind));
+      inside = b_.CreateAnd(inside, b_.CreateICmpSGE(subject.payload, b_.number(domain.lowest)));
+      inside = b_.CreateAnd(inside, b_.CreateICmpSLE(subject.payload, b_.number(domain.highest)));
+      b_.require(inside, no_match_);
+      return;
+    }
+    BasicBlock* const member = b_.block("member");
+    llvm::SwitchInst* const kinds = b_.CreateSwitch(subject.kind, no_match_);
+    std::map<std::uint64_t, llvm::SwitchInst*> payloads;
+    for (const ir::Value value : domain.members) {
+      llvm::SwitchInst*& of_kind = payloads[value.kind];
+      if (of_kind == nullptr) {
+        b_.SetInsertPoint(b_.block("kind"));
+        kinds->addCase(b_.getInt64(value.kind), b_.GetInsertBlock());
+        of_kind = b_.CreateSwitch(subject.payload, no_match_);
+      }
+      of_kind->addCase(b_.getInt64(static_cast<std::uint64_t>(value.payload)), member);
+    }
+    b_.SetInsertPoint(member);
+  }
+
+  Value* both(Value* one, Value* other) {
+    return b_.CreateSelect(b_.CreateICmpULT(one, other), one, other);
+  }
+  Value* either(Value* one, Value* other) {
+    return b_.CreateSelect(b_.CreateICmpULT(one, other), other, one);
+  }
+
+  Value* verdict_of(Value* truth) {
+    return b_.CreateSelect(truth, b_.getInt8(holds), b_.getInt8(fails));
+  }
+
+  Value* equals(const ir::Expression& expression, EmittedValue subject) {
+    if (expression.is_constant()) {
+      return verdict_of(expressions_.equal(subject, expressions_.constant(expression.constant)));
+    }
+    llvm::AllocaInst* const verdict = b_.variable(b_.getInt8(faults));
+    BasicBlock* const done = b_.block("compared");
+    b_.CreateStore(verdict_of(expressions_.equal(expressions_.emit(expression, done), subject)),
+                   verdict);
+    b_.continue_in(done);
+    return b_.get(verdict);
+  }
+
+  Value* test(const Pattern& pattern, EmittedValue subject) {
+    if (pattern.kind == Pattern::Kind::any) return b_.getInt8(holds);
+    if (pattern.parts.empty()) return equals(pattern.value, subject);
+    if (pattern.kind == Pattern::Kind::one_of) {
+      Value* verdict = b_.getInt8(fails);
+      for (const Pattern& part : pattern.parts) verdict = either(verdict, test(part, subject));
+      return verdict;
+    }
+    llvm::AllocaInst* const result = b_.variable(b_.getInt8(fails));
+    b_.when(is_tuple_of(pattern, subject), [&] {
+      Value* verdict = b_.getInt8(holds);
+      for (std::size_t position = 0; position < pattern.parts.size(); ++position) {
+        verdict = both(verdict, test(pattern.parts[position], field(subject, position)));
+      }
+      b_.CreateStore(verdict, result);
+    });
+    return b_.get(result);
+  }
+
+  Builder b_;
+  ExpressionEmitter expressions_;
+  const ir::Rule& rule_;
+  std::uint32_t index_;
+  BasicBlock* no_match_;
+  std::vector<std::pair<const Pattern*, EmittedValue>> deferred_;
+};
+
+}  // namespace
+
+void emit_transition(llvm::Module& module, const ir::Program& program,
+                     std::span<const std::uint32_t> rules, const std::string& name) {
+  constexpr std::array<std::size_t, 2> agents = {offsetof(ir::Meeting, initiator),
+                                                 offsetof(ir::Meeting, responder)};
+  static_assert(offsetof(ir::Offer, outcome) == 0);
+  Builder b(module, name, "ppp", true);
+  b.function()->addParamAttr(1, llvm::Attribute::NoAlias);
+  Value* const meeting = b.argument(1);
+  Value* const flag =
+      b.widen(b.CreateLoad(b.getInt8Ty(), b.offset(meeting, offsetof(ir::Meeting, connected))));
+  llvm::AllocaInst* const count = b.variable(b.number(0));
+
+  for (const std::uint32_t index : rules) {
+    llvm::Function* const rule = RuleEmitter(module, program, index).emit();
+    llvm::Type* const offer_type = llvm::ArrayType::get(b.getInt8Ty(), sizeof(ir::Offer));
+    Value* const offer = b.CreateGEP(offer_type, b.argument(2), b.get(count));
+    BasicBlock* const next_rule = b.block("next_rule");
+    for (std::uint8_t swapped = 0; swapped < (program.rules[index].ordered ? 1 : 2); ++swapped) {
+      const std::size_t first = agents.at(swapped);
+      const std::size_t second = agents.at(1 - swapped);
+      Value* const offered =
+          b.CreateCall(rule, {b.argument(0), b.offset(meeting, first), b.offset(meeting, second),
+                              flag, b.offset(offer, first), b.offset(offer, second), offer});
+      BasicBlock* const failed = b.block("failed");
+      b.require(b.CreateIsNotNull(offered), failed);
+      b.CreateStore(b.getInt8(swapped), b.offset(offer, offsetof(ir::Offer, swapped)));
+      b.CreateStore(b.CreateAdd(b.get(count), b.number(1)), count);
+      b.CreateBr(next_rule);
+      b.SetInsertPoint(failed);
+    }
+    b.continue_in(next_rule);
+  }
+  b.CreateRet(b.get(count));
+}
+
+}  // namespace popjit::codegen

@@ -1,0 +1,118 @@
+#include "command.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+
+#include "popjit/syntax/spelling.hpp"
+
+namespace popjit::driver {
+
+void refuse_call(std::string message, std::string hint) {
+  throw Error(Diagnostic::refusal("usage", std::move(message)).hint(std::move(hint)));
+}
+
+std::optional<std::string> Arguments::text(const std::string& option) const {
+  const auto values = given.find(option);
+  if (values == given.end()) return {};
+  return values->second.back();
+}
+
+std::optional<__uint128_t> Arguments::wide_count(const std::string& option, __uint128_t least,
+                                                 __uint128_t most) const {
+  const std::optional<std::string> written = text(option);
+  if (!written) return {};
+  const std::optional<__uint128_t> value = parse_count(*written);
+  if (!value || *value < least || *value > most) {
+    refuse_call(fmt::format("{} takes a whole number from {} to {}, not `{}`", option, least, most,
+                            *written),
+                value ? "" : "write it like 1000000, 1e6, 1_000_000 or 10^6");
+  }
+  return value;
+}
+
+std::optional<std::uint64_t> Arguments::count(const std::string& option, std::uint64_t least,
+                                              std::uint64_t most) const {
+  const std::optional<__uint128_t> value = wide_count(option, least, most);
+  if (!value) return {};
+  return static_cast<std::uint64_t>(*value);
+}
+
+std::optional<Time> Arguments::time(const std::string& option) const {
+  const std::optional<std::string> written = text(option);
+  if (!written) return {};
+  const std::optional<Time> value = Time::parse(*written);
+  if (!value) {
+    refuse_call(fmt::format("{} takes a parallel time such as 10, 0.25 or 1e6, not `{}`", option,
+                            *written));
+  }
+  return value;
+}
+
+std::optional<std::size_t> Arguments::choice(const std::string& option,
+                                             const std::vector<std::string>& choices) const {
+  const std::optional<std::string> written = text(option);
+  if (!written) return {};
+  const auto found = std::ranges::find(choices, *written);
+  if (found == choices.end()) {
+    refuse_call(
+        fmt::format("{} takes one of {}, not `{}`", option, fmt::join(choices, ", "), *written),
+        syntax::suggest(*written, choices));
+  }
+  return static_cast<std::size_t>(found - choices.begin());
+}
+
+Exit report(const Diagnostics& diagnostics) {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing here writes to the environment.
+  const bool colour = isatty(STDERR_FILENO) != 0 && std::getenv("NO_COLOR") == nullptr;
+  Exit status = Exit::done;
+  for (const Diagnostic& diagnostic : diagnostics) {
+    std::fputs(diagnostic.render(colour).c_str(), stderr);
+    if (diagnostic.severity != Severity::error) continue;
+    status = std::max(
+        status, diagnostic.blame == Blame::call ? Exit::call_at_fault : Exit::protocol_at_fault);
+  }
+  return status;
+}
+
+std::vector<Option> with_protocol_options(std::vector<Option> own) {
+  own.insert(own.begin(), {{"-n", "N", "The number of agents"},
+                           {"-p", "NAME=VALUE", "Set a parameter; may be repeated", true},
+                           {"--init", "INIT", "Replace the file's init, as in 'L: 1, F: rest'"}});
+  own.insert(own.end(),
+             {{"--strict", "", "Turn warnings into errors"},
+              {"--check-limit", "PAIRS", "Check about this many pairs of states (5e7)"}});
+  return own;
+}
+
+CompileOptions compile_options(const Arguments& arguments) {
+  CompileOptions options;
+  options.n = arguments.count("-n", 2, max_population);
+  options.init = arguments.text("--init");
+  options.until = arguments.text("--until");
+  options.goal = arguments.text("--goal");
+  options.strict = arguments.has("--strict");
+  options.check_limit = arguments.count("--check-limit", 1).value_or(options.check_limit);
+  options.table_budget = arguments.count("--table-budget", 0).value_or(options.table_budget);
+  if (!arguments.has("-p")) return options;
+  for (const std::string& setting : arguments.given.at("-p")) {
+    const std::size_t equals = setting.find('=');
+    if (equals == std::string::npos || equals == 0) {
+      refuse_call(fmt::format("-p takes NAME=VALUE, not `{}`", setting));
+    }
+    options.parameters[setting.substr(0, equals)] = setting.substr(equals + 1);
+  }
+  return options;
+}
+
+Protocol load_protocol(const Arguments& arguments) {
+  const CompileOptions options = compile_options(arguments);
+  Protocol protocol(SourceText::read(arguments.file), options);
+  report(protocol.warnings());
+  return protocol;
+}
+
+}  // namespace popjit::driver

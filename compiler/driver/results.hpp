@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "popjit/api/popjit.hpp"
+
+namespace popjit::driver {
+
+std::string json_line(const Result& result);
+
+/// Sums up the trials of a run for a person.
+class Digest {
+ public:
+  void add(const Result& result);
+  /// One trial in full, or the mean, standard error and quantiles of many.
+  std::string text() const;
+
+ private:
+  static std::string one_trial(const Result& result);
+  std::string many_trials(const Result& first) const;
+
+  std::optional<Result> first_;
+  std::map<Stop, std::uint64_t> stops_;
+  std::uint64_t goals_held_ = 0;
+  /// Of the trials that were not interrupted.
+  std::vector<double> times_, edges_;
+  std::vector<std::vector<double>> observed_;
+  /// Without the zeros. Only the first few states are kept.
+  std::vector<std::pair<std::string, std::vector<double>>> counts_;
+  bool has_more_states_ = false;
+};
+
+}  // namespace popjit::driver

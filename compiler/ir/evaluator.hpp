@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "popjit/ir/offer.hpp"
+#include "popjit/ir/program.hpp"
+
+namespace popjit::ir {
+
+/// Thrown when an expression has no value.
+struct Fault {
+  std::string name;   ///< Of the diagnostic.
+  std::string cause;  ///< "division by zero"
+  syntax::Span span;
+};
+
+/// What an expression may read.
+struct Environment {
+  std::span<const Value> slots;
+  std::span<const std::int64_t> measures;
+  std::function<bool(Shape)> has_shape;
+};
+
+/// What happened when one rule was tried in one direction.
+struct Attempt {
+  std::vector<Value> slots;
+  std::optional<Meeting> outcome;
+  std::optional<Fault> fault;
+};
+
+/// Walks the IR. It is slow and plain: the definition of the language, and the JIT's reference.
+class Evaluator final : public OfferFunction {
+ public:
+  /// `values` is the program's store or a copy of it, and gets the new tuples.
+  Evaluator(const Program& program, ValueStore& values) : program_(program), values_(values) {}
+
+  Value evaluate(const Expression& expression, const Environment& environment = {});
+
+  /// Fills `slots`. A fault counts only if no other part of the match fails, so that a guard and a
+  /// pattern protect each other whatever their order.
+  bool matches(const Matcher& matcher, std::span<const Value> subjects, std::vector<Value>& slots);
+  /// Whether `pattern` could match, for some values of the variables that are bound elsewhere.
+  bool may_match(const Matcher& matcher, const Pattern& pattern, Value subject) const;
+
+  /// Tries the rule with its first term on the meeting's initiator.
+  Attempt attempt(const Rule& rule, const Meeting& meeting);
+  std::optional<Offer> offer(std::uint32_t rule, const Meeting& meeting);
+  std::span<const Offer> offers(const Meeting& meeting) override;
+
+ private:
+  struct Verdict;
+
+  std::int64_t integer(const Expression& expression, const Environment& environment);
+  std::int64_t unary(const Expression& expression, std::int64_t operand) const;
+  void bind(const Pattern& pattern, Value subject, std::vector<Value>& slots) const;
+  Verdict test(const Pattern& pattern, Value subject, const Environment& environment);
+  Verdict equals(const Expression& expression, Value subject, const Environment& environment);
+
+  const Program& program_;
+  ValueStore& values_;
+  std::vector<Offer> offers_;
+};
+
+/// "i = 0, j = 6"
+std::string print_binding(const Matcher& matcher, std::span<const Value> slots,
+                          const ValueStore& values);
+
+}  // namespace popjit::ir

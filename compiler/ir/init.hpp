@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "popjit/ir/scope.hpp"
+
+namespace popjit::ir {
+
+std::optional<Init> lower_init(const syntax::Node& entries, Scope& scope);
+
+/// The count of each entry, for `population` agents. Throws Error if they do not add up to it.
+/// An init that `is_fixed` needs no population.
+std::vector<std::uint64_t> initial_counts(const Program& program, const Init& init,
+                                          std::optional<std::uint64_t> population);
+
+}  // namespace popjit::ir

@@ -1,0 +1,133 @@
+// The part of ExpressionLowering that gives a name its meaning.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "popjit/ir/expression_lowering.hpp"
+#include "popjit/syntax/spelling.hpp"
+
+namespace popjit::ir {
+
+using syntax::Node;
+
+namespace {
+
+constexpr std::array<std::string_view, 4> shape_names = {"line", "ring", "star", "matching"};
+/// Observables are copied into their users, and a few dozen that each use the last twice would
+/// fill any memory.
+constexpr std::size_t max_inlined_nodes = 4000;
+
+}  // namespace
+
+Expression ExpressionLowering::name(const Node& node, std::optional<Type> wanted) {
+  if (place_ == Place::condition) {
+    if (const Declaration* found = scope_.find_observable(node)) return observable(node, *found);
+  }
+  // A parameter is never a truth, so `param line = 3` and `goal line` get along.
+  if (wanted == Type::truth) {
+    if (auto known = built_in_truth(node)) return std::move(*known);
+  }
+  if (node.text == "n" && place_ != Place::state) {
+    if (auto known = built_in_integer(node)) return std::move(*known);
+  }
+  if (const Declaration* found = scope_.find(node)) {
+    if (!found->valid) return invalid();
+    if (found->domain) return variable(node, *found);
+    if (found->string) {
+      return fail(Diagnostic::error("type", fmt::format("`{}` is a string", node.text))
+                      .at(node.span)
+                      .hint(fmt::format("read it with `{0}[i]` and `len({0})`", node.text)));
+    }
+    depends_on_n_ = depends_on_n_ || found->depends_on_n;
+    return literal(found->value.constant, node.span);
+  }
+  if (place_ == Place::state) return literal(scope_.program().values.symbol(node.text), node.span);
+  if (auto known = built_in_integer(node)) return std::move(*known);
+  if (auto known = built_in_truth(node)) return std::move(*known);
+
+  std::vector<std::string> candidates = scope_.names();
+  candidates.emplace_back("n");
+  if (place_ == Place::count) candidates.emplace_back("rest");
+  if (place_ == Place::condition) {
+    candidates.emplace_back("edges");
+    candidates.insert(candidates.end(), shape_names.begin(), shape_names.end());
+  }
+  std::string hint = syntax::suggest(node.text, candidates);
+  if (hint.empty() && place_ == Place::condition) {
+    hint = fmt::format("the number of agents in a state is `count({})`", node.text);
+  }
+  if (node.text == "rest" && place_ == Place::count) hint = "`rest` is a whole count by itself";
+  return fail(Diagnostic::error("unknown-name", fmt::format("`{}` is not defined", node.text))
+                  .at(node.span)
+                  .hint(hint));
+}
+
+std::optional<Expression> ExpressionLowering::built_in_truth(const Node& node) {
+  if (node.text == "true" || node.text == "false") return truth(node.text == "true", node.span);
+  const auto* const shape = std::ranges::find(shape_names, node.text);
+  if (place_ != Place::condition || shape == shape_names.end()) return {};
+  return leaf(Op::shape, Type::truth, static_cast<std::uint32_t>(shape - shape_names.begin()),
+              node.span);
+}
+
+std::optional<Expression> ExpressionLowering::built_in_integer(const Node& node) {
+  const auto measure = [&](Measure which) {
+    return leaf(Op::measure, Type::integer, static_cast<std::uint32_t>(which), node.span);
+  };
+  if (node.text == "edges" && place_ == Place::condition) return measure(Measure::edges);
+  if (node.text != "n") return {};
+  depends_on_n_ = true;
+  if (place_ != Place::parameter) return measure(Measure::population);
+  Program& program = scope_.program();
+  if (!program.reads_n) program.reads_n = node.span;
+  return literal(Value::integer(scope_.population()), node.span);
+}
+
+Expression ExpressionLowering::observable(const Node& node, const Declaration& declaration) {
+  if (!declaration.valid) return invalid();
+  declaration.value.visit([&](const Expression& /*part*/) { ++inlined_nodes_; });
+  if (inlined_nodes_ <= max_inlined_nodes) return declaration.value;
+  return fail(Diagnostic::refusal("limit", fmt::format("the observables in this condition have "
+                                                       "more than {} terms",
+                                                       max_inlined_nodes))
+                  .at(node.span));
+}
+
+Expression ExpressionLowering::variable(const Node& node, const Declaration& declaration) {
+  if (bound_ == nullptr) {
+    return fail(Diagnostic::error("unbound-variable",
+                                  fmt::format("variable `{}` has no value here", node.text))
+                    .at(node.span)
+                    .note("variables get their values in a rule, or inside `count(...)`"));
+  }
+  const auto slot = std::ranges::find(bound_->slots, declaration.domain);
+  if (slot == bound_->slots.end()) {
+    if (std::ranges::find(unbound_, node.text) != unbound_.end()) return invalid();
+    unbound_.push_back(node.text);
+    return fail(Diagnostic::error("unbound-variable",
+                                  fmt::format("nothing gives variable `{}` a value", node.text))
+                    .at(node.span)
+                    .hint("it must stand alone in a pattern at least once: on the left of a rule, "
+                          "and outside `|`"));
+  }
+  const std::vector<Value>& members = declaration.domain->members;
+  const auto integers = std::ranges::count_if(members, &Value::is_integer);
+  const Type mixed = integers == 0 ? Type::other : Type::any;
+  return leaf(Op::slot, integers == std::ssize(members) ? Type::integer : mixed,
+              static_cast<std::uint32_t>(slot - bound_->slots.begin()), node.span);
+}
+
+std::optional<std::uint32_t> ExpressionLowering::string_named(const Node& name) {
+  const bool is_name = name.form == syntax::Form::name || name.form == syntax::Form::subscript;
+  const Declaration* found = is_name ? scope_.find(name) : nullptr;
+  if (found != nullptr && (found->string || !found->valid)) return found->string;
+  fail(Diagnostic::error("type", "a string parameter is needed here")
+           .at(name.span)
+           .hint(found == nullptr ? syntax::suggest(name.text, scope_.names()) : "")
+           .note("one is defined like this: `param word = \"10110\"`"));
+  return {};
+}
+
+}  // namespace popjit::ir

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "popjit/ir/value.hpp"
+
+namespace popjit::ir {
+
+/// Two states and the flag between them, before or after an interaction.
+struct Meeting {
+  Value initiator, responder;
+  bool connected = false;
+
+  Meeting swapped() const { return {responder, initiator, connected}; }
+  bool operator==(const Meeting&) const = default;
+};
+
+/// What one rule proposes for a meeting.
+struct Offer {
+  Meeting outcome;
+  std::uint32_t rule = 0;
+  bool swapped = false;  ///< The rule matched only with the agents swapped.
+  bool faulted = false;  ///< Its arithmetic failed, so `outcome` means nothing.
+};
+
+/// The transition function, before its offers are known to agree. The plain evaluator and the JIT
+/// both implement it. An object serves one thread.
+class OfferFunction {
+ public:
+  virtual ~OfferFunction() = default;
+
+  /// At most one offer a rule, in any order, valid until the next call.
+  virtual std::span<const Offer> offers(const Meeting& meeting) = 0;
+};
+
+/// Whether the offers name a single outcome.
+inline bool agree(std::span<const Offer> offers) {
+  for (const Offer& offer : offers) {
+    if (offer.faulted || offer.outcome != offers.front().outcome) return false;
+  }
+  return true;
+}
+
+}  // namespace popjit::ir

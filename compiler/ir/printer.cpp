@@ -1,0 +1,115 @@
+#include "popjit/ir/printer.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+namespace popjit::ir {
+namespace {
+
+template <class Item, class Print>
+std::string joined(const Item& items, const char* separator, const Print& print_one) {
+  std::string text;
+  for (const auto& item : items) text += (text.empty() ? "" : separator) + print_one(item);
+  return text;
+}
+
+class Printer {
+ public:
+  explicit Printer(const Program& program) : program_(program) {}
+
+  std::string all() const {
+    std::string text;
+    for (const Parameter& parameter : program_.parameters) {
+      text += fmt::format("param {} = {}\n", parameter.name, parameter.value);
+    }
+    for (const auto& one : program_.domains) text += domain(*one);
+    for (std::size_t index = 0; index < program_.rules.size(); ++index) text += rule(index);
+    if (program_.init) {
+      for (const InitEntry& entry : program_.init->entries) {
+        text += fmt::format("init {}: {}\n", program_.values.print(entry.state),
+                            entry.count ? expression(*entry.count) : "rest");
+      }
+    }
+    for (std::size_t index = 0; index < program_.counters.size(); ++index) {
+      text += fmt::format("counter {}\n{}", index, matcher(program_.counters[index]));
+    }
+    for (const NamedExpression& observable : program_.observables) {
+      text += fmt::format("observe {} = {}\n", observable.name, expression(observable.value));
+    }
+    if (program_.until) text += fmt::format("until {}\n", expression(*program_.until));
+    if (program_.goal) text += fmt::format("goal {}\n", expression(*program_.goal));
+    return text;
+  }
+
+ private:
+  std::string domain(const Domain& one) const {
+    if (one.members.empty()) {
+      return fmt::format("var {} in {}..{}\n", one.variable, one.lowest, one.highest);
+    }
+    return fmt::format(
+        "var {} in {{{}}}\n", one.variable,
+        joined(one.members, ", ", [&](Value member) { return program_.values.print(member); }));
+  }
+
+  std::string rule(std::size_t index) const {
+    const Rule& one = program_.rules[index];
+    return fmt::format(
+        "rule {}{}{} (line {}{})\n{}  give  {}\n", index, one.label.empty() ? "" : " ", one.label,
+        one.span.line(), one.ordered ? ", ordered" : "", matcher(one.left),
+        joined(one.right, " + ", [&](const Expression& term) { return expression(term); }));
+  }
+
+  std::string matcher(const Matcher& one) const {
+    std::string text = fmt::format(
+        "  match {}\n",
+        joined(one.patterns, " + ", [&](const Pattern& term) { return pattern(term, one); }));
+    if (one.guard) text += fmt::format("  if    {}\n", expression(*one.guard));
+    return text;
+  }
+
+  std::string pattern(const Pattern& one, const Matcher& owner) const {
+    const auto part = [&](const Pattern& inner) { return pattern(inner, owner); };
+    const std::string slot = one.slot ? fmt::format("${}:", *one.slot) : "";
+    switch (one.kind) {
+      case Pattern::Kind::any: return slot + "_";
+      case Pattern::Kind::variable: return slot + owner.slots[one.value.index]->variable;
+      case Pattern::Kind::tuple: return fmt::format("{}<{}>", slot, joined(one.parts, ", ", part));
+      case Pattern::Kind::one_of: return fmt::format("{}({})", slot, joined(one.parts, "|", part));
+      default: return slot + expression(one.value);
+    }
+  }
+
+  std::string expression(const Expression& one) const {
+    static constexpr std::array names = {
+        "constant", "slot",   "measure", "shape", "tuple", "add", "subtract",
+        "multiply", "divide", "modulo",  "power", "min",   "max", "abs",
+        "log2",     "digit",  "flag",    "equal", "less",  "not", "if"};
+    static_assert(names.size() == static_cast<std::size_t>(Op::conditional) + 1);
+    const std::string operands =
+        joined(one.operands, ", ", [&](const Expression& operand) { return expression(operand); });
+    switch (one.op) {
+      case Op::constant:
+        if (one.type == Type::truth) return one.constant.payload != 0 ? "true" : "false";
+        return program_.values.print(one.constant);
+      case Op::slot: return fmt::format("${}", one.index);
+      case Op::shape: return std::string(one.span.text());
+      case Op::digit:
+        return fmt::format("digit(\"{}\", {})", program_.strings[one.index], operands);
+      case Op::measure: {
+        const auto first = static_cast<std::uint32_t>(Measure::first_counter);
+        if (one.index >= first) return fmt::format("counter({})", one.index - first);
+        return static_cast<Measure>(one.index) == Measure::edges ? "edges" : "n";
+      }
+      default: return fmt::format("{}({})", names.at(static_cast<std::size_t>(one.op)), operands);
+    }
+  }
+
+  const Program& program_;
+};
+
+}  // namespace
+
+std::string print(const Program& program) { return Printer(program).all(); }
+
+}  // namespace popjit::ir

@@ -1,0 +1,34 @@
+#include "popjit/ir/program.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace popjit::ir {
+
+bool Domain::contains(Value value) const {
+  if (!members.empty()) return std::ranges::find(members, value) != members.end();
+  return value.is_integer() && lowest <= value.payload && value.payload <= highest;
+}
+
+std::uint64_t Domain::size() const {
+  if (!members.empty() || highest < lowest) return members.size();
+  const std::uint64_t gap =
+      static_cast<std::uint64_t>(highest) - static_cast<std::uint64_t>(lowest);
+  return gap == std::numeric_limits<std::uint64_t>::max() ? gap : gap + 1;
+}
+
+Value Domain::at(std::uint64_t position) const {
+  if (!members.empty()) return members[position];
+  return Value::integer(static_cast<std::int64_t>(static_cast<std::uint64_t>(lowest) + position));
+}
+
+std::string Rule::description() const {
+  return label.empty() ? fmt::format("the rule on line {}", span.line())
+                       : fmt::format("rule `{}`", label);
+}
+
+bool Program::uses_edges() const { return std::ranges::any_of(rules, &Rule::has_edge_term); }
+
+}  // namespace popjit::ir

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "popjit/ir/expression.hpp"
+
+namespace popjit::ir {
+
+/// The values of a variable: those of `members` if it has any, else `lowest..highest`.
+struct Domain {
+  std::string variable;
+  std::int64_t lowest = 0;
+  std::int64_t highest = -1;
+  std::vector<Value> members;
+
+  bool contains(Value value) const;
+  /// Saturates.
+  std::uint64_t size() const;
+  Value at(std::uint64_t position) const;
+};
+
+struct Pattern {
+  enum class Kind : std::uint8_t {
+    any,
+    constant,
+    variable,  ///< Binds `slot` to a value of its domain.
+    computed,  ///< Equals `value`, which reads variables that are bound elsewhere.
+    tuple,
+    one_of,
+  };
+
+  Kind kind = Kind::any;
+  Expression value;
+  std::vector<Pattern> parts;
+  /// Where the matched value is kept, for a variable or for a `_` on the right.
+  std::optional<std::uint32_t> slot;
+  syntax::Span span;
+};
+
+/// Patterns with the variables that they share, and a guard over those.
+struct Matcher {
+  std::vector<Pattern> patterns;
+  /// The domain of each slot; null where the slot only keeps a value.
+  std::vector<std::shared_ptr<const Domain>> slots;
+  std::optional<Expression> guard;
+};
+
+struct Rule {
+  static constexpr std::size_t edge_term = 2;
+
+  std::string label;  ///< May be empty.
+  syntax::Span span;
+  syntax::Span head;  ///< The label, or the whole rule if it has none.
+  bool ordered = false;
+  bool has_edge_term = false;
+  /// Both sides have three terms. An edge term that is left out is `_` on both.
+  Matcher left;
+  std::array<Expression, 3> right;
+
+  /// "rule `tick`" or "the rule on line 4".
+  std::string description() const;
+};
+
+struct InitEntry {
+  Value state;
+  std::optional<Expression> count;  ///< None for `rest`.
+  syntax::Span span;
+};
+
+struct Init {
+  std::vector<InitEntry> entries;
+  syntax::Span span;
+  /// No count is `rest` or depends on n, so the counts say what n is.
+  bool is_fixed = true;
+};
+
+struct NamedExpression {
+  std::string name;
+  Expression value;
+};
+
+struct Parameter {
+  std::string name;
+  std::string value;  ///< As it would be written in a file.
+};
+
+/// A protocol with its names resolved and its parameters filled in.
+struct Program {
+  std::vector<std::shared_ptr<const syntax::Source>> sources;
+  ValueStore values;
+  std::vector<std::string> strings;
+  std::vector<Parameter> parameters;
+  std::vector<std::shared_ptr<const Domain>> domains;
+  /// The first place where a parameter or a range reads n. A protocol without one is uniform.
+  std::optional<syntax::Span> reads_n;
+
+  std::vector<Rule> rules;
+  std::optional<Init> init;
+
+  /// One for each `count(...)`. Those of `until` come first.
+  std::vector<Matcher> counters;
+  std::size_t until_counters = 0;
+  std::optional<Expression> until, goal;
+  std::vector<NamedExpression> observables;
+
+  bool uses_edges() const;
+};
+
+}  // namespace popjit::ir

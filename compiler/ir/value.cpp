@@ -1,0 +1,50 @@
+#include "popjit/ir/value.hpp"
+
+#include <algorithm>
+
+namespace popjit::ir {
+
+Value ValueStore::symbol(const std::string& name) {
+  const Value next{Value::symbol_kind, static_cast<std::int64_t>(symbols_.size())};
+  const auto [entry, is_new] = symbol_index_.try_emplace(name, next);
+  if (is_new) symbols_.push_back(name);
+  return entry->second;
+}
+
+Value ValueStore::tuple(std::span<const Value> fields) {
+  std::uint64_t hash = ValueHash()(fields);
+  for (auto entry = tuple_index_.find(hash); entry != tuple_index_.end();
+       entry = tuple_index_.find(++hash)) {
+    if (std::ranges::equal(this->fields(entry->second), fields)) return entry->second;
+  }
+  const Value created{fields.size(), static_cast<std::int64_t>(fields_.size())};
+  fields_.insert(fields_.end(), fields.begin(), fields.end());
+  tuple_index_.emplace(hash, created);
+  return created;
+}
+
+std::string ValueStore::print(Value value) const {
+  if (value.is_integer()) return std::to_string(value.payload);
+  if (value.is_symbol()) return name(value);
+  std::string text;
+  for (const Value field : fields(value)) {
+    text += text.empty() ? '<' : ',';
+    text += print(field);
+  }
+  return text + '>';
+}
+
+std::string ValueStore::print_term(Value value) const {
+  return value.is_integer() ? '<' + print(value) + '>' : print(value);
+}
+
+bool ValueStore::less(Value left, Value right) const {
+  if (left.is_tuple() && right.is_tuple()) {
+    return std::ranges::lexicographical_compare(
+        fields(left), fields(right), [this](Value one, Value other) { return less(one, other); });
+  }
+  if (left.kind != right.kind) return left.kind < right.kind;
+  return left.is_integer() ? left.payload < right.payload : name(left) < name(right);
+}
+
+}  // namespace popjit::ir

@@ -1,0 +1,177 @@
+#include "popjit/syntax/parser.hpp"
+
+#include <fmt/core.h>
+
+#include <iterator>
+#include <utility>
+
+#include "popjit/syntax/statement_parser.hpp"
+#include "popjit/syntax/syntax_error.hpp"
+#include "popjit/syntax/unicode.hpp"
+
+namespace popjit::syntax {
+namespace {
+
+/// More errors than this mean that the file is no protocol at all.
+constexpr std::size_t max_syntax_errors = 1000;
+
+template <class Item>
+void move_to(std::vector<Item>& all, std::vector<Item>& more) {
+  all.insert(all.end(), std::make_move_iterator(more.begin()), std::make_move_iterator(more.end()));
+}
+
+/// A line without its comment and the blanks around it.
+std::string_view code_of(const Source& source, std::size_t line) {
+  std::string_view text = source.line_text(line);
+  text = text.substr(0, text.find('#'));
+  while (const std::size_t blank = blank_length(text)) text.remove_prefix(blank);
+  return text.substr(0, text.find_last_not_of(" \t") + 1);
+}
+
+class FileParser {
+ public:
+  FileParser(const Source& source, Diagnostics& diagnostics)
+      : source_(source), diagnostics_(diagnostics) {}
+
+  File parse() && {
+    std::size_t errors = 0;
+    for (std::size_t offset = 0; offset < source_.text().size();) {
+      TreeBuilder builder(source_);
+      try {
+        offset = parse_at(source_, offset, Goal::statement, builder);
+        keep(builder.file);
+      } catch (const SyntaxError& error) {
+        offset = recover(error, next_code_line(source_.line_at(offset)), builder);
+        if (++errors == max_syntax_errors) {
+          diagnostics_.back().notes.push_back(
+              fmt::format("the rest of the file is not read, after {} errors", errors));
+          throw Error(diagnostics_);
+        }
+      }
+    }
+    return std::move(file_);
+  }
+
+ private:
+  void keep(File& statement) {
+    move_to(file_.parameters, statement.parameters);
+    move_to(file_.variables, statement.variables);
+    move_to(file_.observables, statement.observables);
+    move_to(file_.rules, statement.rules);
+    move_to(file_.inits, statement.inits);
+    move_to(file_.untils, statement.untils);
+    move_to(file_.goals, statement.goals);
+  }
+
+  std::size_t next_code_line(std::size_t line) const {
+    while (line <= source_.line_count() && code_of(source_, line).empty()) ++line;
+    return line;
+  }
+
+  bool starts_statement(std::size_t line) const {
+    try {
+      TreeBuilder builder(source_);
+      parse_at(source_, source_.line_start(line), Goal::statement, builder);
+      return true;
+    } catch (const SyntaxError&) {
+      return false;
+    }
+  }
+
+  /// Whether a broken statement seems to go on from one line to another.
+  bool continues(std::size_t line, std::size_t next) const {
+    const std::string_view code = code_of(source_, line);
+    const bool unfinished =
+        code.ends_with("->") || code.ends_with(" and") || code.ends_with(" or") ||
+        code.ends_with(" if") ||
+        (!code.empty() && std::string_view("+-*/%,|=(<{[:").find(code.back()) != std::string::npos);
+    const std::string_view following = code_of(source_, next);
+    const bool dangling = following.starts_with("->") || following.starts_with("if ") ||
+                          following.find_first_of("+)>}]") == 0;
+    return (unfinished || dangling) && !starts_statement(next);
+  }
+
+  Span end_of_code_before(std::size_t line) const {
+    std::string_view code;
+    while (code.empty() && line > 1) code = code_of(source_, --line);
+    const auto end = static_cast<std::size_t>(code.data() + code.size() - source_.text().data());
+    return {&source_, end, end};
+  }
+
+  /// Reports the error, and returns the offset of the next statement.
+  std::size_t recover(SyntaxError error, std::size_t first_line, const TreeBuilder& builder) {
+    const std::string_view code = code_of(source_, first_line);
+    const std::string_view first_word = code.substr(0, name_length(code));
+    note_broken_names(first_word, builder);
+
+    // An open bracket or a last operator swallows the next statement: the mistake lies before it.
+    std::size_t line = error.span.line();
+    const bool swallowed = code_of(source_, line).empty() || starts_statement(line);
+    if (line > first_line && error.is_expectation && swallowed) {
+      const Span end = end_of_code_before(line);
+      if (const Span* bracket = builder.open_bracket(); bracket && bracket->begin < end.begin) {
+        diagnostics_.push_back(
+            Diagnostic::error("syntax", "this bracket is never closed").at(*bracket));
+      } else {
+        diagnostics_.push_back(Diagnostic::error("syntax", "this statement stops halfway")
+                                   .at(end)
+                                   .note("a line goes on after an operator or a comma"));
+      }
+      return source_.line_start(line);
+    }
+
+    diagnostics_.push_back(explain(error, first_word, builder));
+    std::size_t next = next_code_line(line + 1);
+    while (next <= source_.line_count() && continues(line, next)) {
+      line = std::exchange(next, next_code_line(next + 1));
+    }
+    return next <= source_.line_count() ? source_.line_start(next) : source_.text().size();
+  }
+
+  void note_broken_names(std::string_view first_word, const TreeBuilder& builder) {
+    if (first_word == "init") file_.broken_init = true;
+    for (const auto* kind :
+         {&builder.file.parameters, &builder.file.variables, &builder.file.observables}) {
+      for (const Definition& definition : *kind) file_.broken_names.push_back(definition.name.text);
+    }
+    if (first_word != "param" && first_word != "var" && first_word != "observe") return;
+    for (const Node& node : builder.nodes()) {
+      if (node.form == Form::name) file_.broken_names.push_back(node.text);
+      if (node.form == Form::list) {
+        for (const Node& name : node.children) file_.broken_names.push_back(name.text);
+      }
+      if (first_word != "var" || node.form == Form::list) break;
+    }
+  }
+
+  const Source& source_;
+  Diagnostics& diagnostics_;
+  File file_;
+};
+
+std::optional<Node> parse_alone(const Source& source, Goal goal, Diagnostics& diagnostics) {
+  TreeBuilder builder(source);
+  try {
+    parse_at(source, 0, goal, builder);
+    return builder.pop();
+  } catch (const SyntaxError& error) {
+    diagnostics.push_back(explain(error, goal == Goal::expression ? "until" : "init", builder));
+    return {};
+  }
+}
+
+}  // namespace
+
+File parse_file(const Source& source, Diagnostics& diagnostics) {
+  return FileParser(source, diagnostics).parse();
+}
+
+std::optional<Node> parse_expression(const Source& source, Diagnostics& diagnostics) {
+  return parse_alone(source, Goal::expression, diagnostics);
+}
+
+std::optional<Node> parse_init_entries(const Source& source, Diagnostics& diagnostics) {
+  return parse_alone(source, Goal::init_entries, diagnostics);
+}
+
+}  // namespace popjit::syntax

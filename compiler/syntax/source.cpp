@@ -1,0 +1,56 @@
+#include "popjit/syntax/source.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "popjit/syntax/unicode.hpp"
+
+namespace popjit::syntax {
+namespace {
+
+std::string to_utf8(std::string_view bytes) {
+  if (bytes.starts_with("\xEF\xBB\xBF")) return std::string(bytes.substr(3));
+  if (bytes.starts_with("\xFF\xFE")) return from_utf16(bytes.substr(2), std::endian::little);
+  if (bytes.starts_with("\xFE\xFF")) return from_utf16(bytes.substr(2), std::endian::big);
+  // Without a mark, UTF-16 shows in the zero half of its first two ASCII characters.
+  if (bytes.size() >= 4 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
+    if (bytes[1] == '\0' && bytes[3] == '\0') return from_utf16(bytes, std::endian::little);
+    if (bytes[0] == '\0' && bytes[2] == '\0') return from_utf16(bytes, std::endian::big);
+  }
+  return std::string(bytes);
+}
+
+std::string with_unix_line_breaks(std::string_view text) {
+  std::string result;
+  result.reserve(text.size());
+  char previous = '\0';
+  for (const char byte : text) {
+    if (byte != '\n' || previous != '\r') result += byte == '\r' ? '\n' : byte;
+    previous = byte;
+  }
+  return result;
+}
+
+}  // namespace
+
+Source::Source(std::string name, std::string_view bytes, Origin origin)
+    : name_(std::move(name)),
+      text_(with_unix_line_breaks(to_utf8(bytes))),
+      origin_(origin),
+      line_starts_{0} {
+  for (std::size_t offset = 0; offset < text_.size(); ++offset) {
+    if (text_[offset] == '\n') line_starts_.push_back(offset + 1);
+  }
+}
+
+std::size_t Source::line_at(std::size_t offset) const {
+  return static_cast<std::size_t>(
+      std::upper_bound(line_starts_.begin(), line_starts_.end(), offset) - line_starts_.begin());
+}
+
+std::string_view Source::line_text(std::size_t line) const {
+  const std::string_view rest = text().substr(line_start(line));
+  return rest.substr(0, rest.find('\n'));
+}
+
+}  // namespace popjit::syntax

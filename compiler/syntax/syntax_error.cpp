@@ -1,0 +1,95 @@
+#include "popjit/syntax/syntax_error.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "popjit/syntax/spelling.hpp"
+#include "popjit/syntax/unicode.hpp"
+
+namespace popjit::syntax {
+namespace {
+
+std::string_view token_at(std::string_view rest) {
+  if (rest.empty() || rest[0] == '\n' || rest[0] == '#') return {};
+  for (const std::string_view sign :
+       {"-->", "<->", "->", "=>", "==", "!=", "<=", ">=", "&&", "||", "//", ".."}) {
+    if (rest.starts_with(sign)) return sign;
+  }
+  const std::size_t digits = std::min(rest.find_first_not_of("0123456789"), rest.size());
+  return rest.substr(0, std::max({name_length(rest), digits, first_character(rest).bytes}));
+}
+
+std::string describe(std::string_view token) {
+  if (token.empty()) return "the end of the line";
+  const Character first = first_character(token);
+  if (!first.valid) {
+    return fmt::format("the byte 0x{:02X}, which is not UTF-8",
+                       static_cast<unsigned char>(token[0]));
+  }
+  const auto code = static_cast<unsigned>(first.code);
+  if (printable(token) != token || display_width(token) == 0) return fmt::format("U+{:04X}", code);
+  if (code > 0x7F && name_length(token) == 0) return fmt::format("`{}` (U+{:04X})", token, code);
+  return fmt::format("`{}`", token.size() > 40 ? "..." : token);
+}
+
+std::string hint_for(std::string_view expected, std::string_view token,
+                     std::string_view first_word) {
+  const auto is_any = [&](std::initializer_list<std::string_view> signs) {
+    return std::find(signs.begin(), signs.end(), token) != signs.end();
+  };
+  const bool wants_arrow = expected == "`+` or `->`";
+  const bool wants_operand = expected == "a state" || expected == "a name" || expected == "a value";
+  const std::vector<std::string> keywords = {"param", "var",     "init",   "until",
+                                             "goal",  "observe", "ordered"};
+  const bool in_rule = first_word == "ordered" ||
+                       std::find(keywords.begin(), keywords.end(), first_word) == keywords.end();
+  if (!token.empty() && !first_character(token).valid) return "save the file as UTF-8";
+  if (expected == "a value" && token == "if")
+    return "put `if ... then ... else ...` in parentheses";
+  if (wants_operand && (is_reserved(token) || token == "_")) {
+    return fmt::format("`{}` is reserved, like all of: if, then, else, and, or, not, _", token);
+  }
+  if (is_any({"//"})) return "a comment starts with `#`";
+  if (is_any({"&&", "&", "||", "!"})) return "write `and`, `or` and `not` as words";
+  if (is_any({"-->", "=>"}) || (wants_arrow && is_any({"=", ">"}))) return "the arrow is `->`";
+  if (is_any({"<->"})) return "write each direction as a rule of its own, with `->`";
+  if (wants_operand && is_any({"->"})) return "if a line ends before its `->`, move the arrow up";
+  if (wants_arrow && is_any({":"}) && !in_rule) {
+    return fmt::format("write `{}` without a colon after it", first_word);
+  }
+  if (wants_arrow && is_any({","})) return "join the terms of a rule with `+`";
+  if (in_rule && is_any({"-", "*", "/", "%", "^"}) && !wants_operand) {
+    return "in a rule, arithmetic stands inside `<>` or `()`";
+  }
+  if (is_any({"="}) && expected != "`:` and a count") return "compare with `==`";
+  if (is_any({"<", ">", "<=", ">=", "==", "!="}) && expected == "the end of the line") {
+    return "comparisons do not chain: write `a < b and b < c`";
+  }
+  if (wants_arrow && !token.empty()) return suggest(first_word, keywords);
+  return suggest(token, expected == "the end of the line"
+                            ? std::vector<std::string>{"if", "and", "or"}
+                            : std::vector<std::string>{});
+}
+
+}  // namespace
+
+Diagnostic explain(const SyntaxError& error, std::string_view first_word,
+                   const TreeBuilder& builder) {
+  if (!error.is_expectation) {
+    const auto make = error.name == "limit" ? Diagnostic::refusal : Diagnostic::error;
+    return make(error.name, error.message).at(error.span);
+  }
+  Span span = error.span;
+  const std::string_view token = token_at(span.source->text().substr(span.begin));
+  span.end = span.begin + token.size();
+  Diagnostic diagnostic = Diagnostic::error(error.name, fmt::format("expected {}, found {}",
+                                                                    error.message, describe(token)))
+                              .at(span)
+                              .hint(hint_for(error.message, token, first_word));
+  const Span* bracket = builder.open_bracket();
+  if (bracket == nullptr || error.message == "a value") return diagnostic;
+  return std::move(diagnostic).at(*bracket, "this bracket is still open");
+}
+
+}  // namespace popjit::syntax

@@ -1,0 +1,120 @@
+#include "popjit/syntax/tree_builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iterator>
+#include <limits>
+#include <utility>
+
+#include "popjit/syntax/number.hpp"
+#include "popjit/syntax/unicode.hpp"
+
+namespace popjit::syntax {
+namespace {
+
+std::int64_t read_integer(Span span) {
+  std::string_view text = span.text();
+  const bool negative = text.starts_with('-');
+  if (negative) text.remove_prefix(1);
+  const std::optional<Decimal> number = parse_decimal(text);
+  if (!number && text.find_first_not_of("0123456789_") != std::string_view::npos) {
+    throw SyntaxError{span, "this is not a number, and a name cannot start with a digit"};
+  }
+  if (number && !number->is_whole()) {
+    throw SyntaxError{span, "only whole numbers can stand in a protocol"};
+  }
+  const std::optional<__uint128_t> value = number ? number->times(1) : std::nullopt;
+  if (!value || *value > static_cast<__uint128_t>(std::numeric_limits<std::int64_t>::max())) {
+    throw SyntaxError{span, "this number does not fit in 64 bits"};
+  }
+  return negative ? -static_cast<std::int64_t>(*value) : static_cast<std::int64_t>(*value);
+}
+
+std::string read_digits(Span span) {
+  const std::string_view text = span.text().substr(1, span.text().size() - 2);
+  if (text.find_first_not_of("0123456789") != std::string_view::npos) {
+    throw SyntaxError{span, "a string holds only the digits 0 to 9"};
+  }
+  return std::string(text);
+}
+
+}  // namespace
+
+Span TreeBuilder::span(const char* begin, const char* end) const {
+  const char* const base = source_.text().data();
+  return {&source_, static_cast<std::size_t>(begin - base), static_cast<std::size_t>(end - base)};
+}
+
+void TreeBuilder::push_leaf(Form form, Span span) {
+  Node node;
+  node.form = form;
+  node.span = span;
+  if (form == Form::integer) node.integer = read_integer(span);
+  if (form == Form::digits) node.text = read_digits(span);
+  if (form == Form::name) node.text = normalised(span.text());
+  nodes_.push_back(std::move(node));
+}
+
+void TreeBuilder::reduce(Form form, std::size_t count, std::string_view text, const char* begin) {
+  const auto first = nodes_.end() - static_cast<std::ptrdiff_t>(count);
+  Node node;
+  node.form = form;
+  node.text = text;
+  node.span = (begin == nullptr ? first->span : span(begin, begin)).through(nodes_.back().span);
+  node.children.assign(std::make_move_iterator(first), std::make_move_iterator(nodes_.end()));
+  nodes_.erase(first, nodes_.end());
+  for (const Node& child : node.children) node.height = std::max(node.height, child.height + 1);
+  if (node.height > max_height) {
+    throw SyntaxError{node.children.back().span,
+                      fmt::format("this expression chains more than {} operators", max_height),
+                      false, "limit"};
+  }
+  nodes_.push_back(std::move(node));
+}
+
+void TreeBuilder::extend_alternatives() {
+  if (nodes_[nodes_.size() - 2].form != Form::alternatives) {
+    reduce(Form::alternatives, 2);
+    return;
+  }
+  Node last = pop();
+  Node& all = nodes_.back();
+  all.span = all.span.through(last.span);
+  all.height = std::max(all.height, last.height + 1);
+  all.children.push_back(std::move(last));
+}
+
+Node TreeBuilder::pop() {
+  Node node = std::move(nodes_.back());
+  nodes_.pop_back();
+  return node;
+}
+
+void TreeBuilder::open_bracket(Span bracket) { brackets_.push_back({bracket, nodes_.size()}); }
+
+void TreeBuilder::close_bracket(Form form, Span bracket) {
+  const Bracket opening = brackets_.back();
+  brackets_.pop_back();
+  const std::size_t count = nodes_.size() - opening.first_node;
+  // `(x)` and `<x>` are both just x.
+  if (form != Form::tuple || count > 1) reduce(form, count);
+  nodes_.back().span = opening.span.through(bracket);
+  if (form == Form::call || form == Form::subscript) {
+    Node applied = pop();
+    const Node name = pop();
+    applied.text = name.text;
+    applied.span = name.span.through(bracket);
+    nodes_.push_back(std::move(applied));
+  }
+}
+
+void TreeBuilder::descend(const char* position) {
+  if (++nesting_ > max_nesting) {
+    throw SyntaxError{span(position, position),
+                      fmt::format("this expression nests more than {} deep", max_nesting), false,
+                      "limit"};
+  }
+}
+
+}  // namespace popjit::syntax

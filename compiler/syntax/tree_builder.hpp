@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "popjit/syntax/tree.hpp"
+
+namespace popjit::syntax {
+
+/// The only words that cannot be names.
+inline bool is_reserved(std::string_view word) {
+  return word == "if" || word == "then" || word == "else" || word == "and" || word == "or" ||
+         word == "not";
+}
+
+/// Ends the parse of one statement.
+struct SyntaxError {
+  Span span;
+  std::string message;
+  /// The message says what was expected, and what stands there instead is still to be added.
+  bool is_expectation = false;
+  std::string name = "syntax";
+};
+
+/// The stack on which the grammar's actions assemble one statement.
+class TreeBuilder {
+ public:
+  static constexpr std::size_t max_nesting = 200;
+  static constexpr std::size_t max_height = 1000;
+
+  explicit TreeBuilder(const Source& source) : source_(source) {}
+
+  Span span(const char* begin, const char* end) const;
+
+  void push_leaf(Form form, Span span);
+  /// Replaces the top `count` nodes by their parent, which starts at `begin` if that is given.
+  void reduce(Form form, std::size_t count, std::string_view text = {},
+              const char* begin = nullptr);
+  void extend_alternatives();
+  Node pop();
+
+  void open_bracket(Span bracket);
+  /// Replaces the nodes since the last open bracket by their parent.
+  void close_bracket(Form form, Span bracket);
+  void open_list() { list_start_ = nodes_.size(); }
+  void close_list() { reduce(Form::list, nodes_.size() - list_start_); }
+
+  void descend(const char* position);
+  void ascend() { --nesting_; }
+
+  const std::vector<Node>& nodes() const { return nodes_; }
+  /// The innermost bracket that is open, or null.
+  const Span* open_bracket() const { return brackets_.empty() ? nullptr : &brackets_.back().span; }
+
+  /// The rule being read. Its sides and guard are on the stack until it ends.
+  Rule rule;
+  File file;
+
+ private:
+  struct Bracket {
+    Span span;
+    std::size_t first_node;
+  };
+
+  const Source& source_;
+  std::vector<Node> nodes_;
+  std::vector<Bracket> brackets_;
+  std::size_t list_start_ = 0;
+  std::size_t nesting_ = 0;
+};
+
+}  // namespace popjit::syntax

@@ -1,0 +1,129 @@
+#include "popjit/syntax/unicode.hpp"
+
+#include <utf8proc.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <memory>
+#include <new>
+
+namespace popjit::syntax {
+namespace {
+
+constexpr char32_t replacement_character = 0xFFFD;
+
+utf8proc_category_t category(char32_t code) {
+  return utf8proc_category(static_cast<utf8proc_int32_t>(code));
+}
+
+bool starts_name(char32_t code) {
+  const auto kind = category(code);
+  return code == '_' || (kind >= UTF8PROC_CATEGORY_LU && kind <= UTF8PROC_CATEGORY_LO);
+}
+
+bool continues_name(char32_t code) {
+  const auto kind = category(code);
+  return starts_name(code) || code == '\'' ||
+         (kind >= UTF8PROC_CATEGORY_MN && kind <= UTF8PROC_CATEGORY_NO);
+}
+
+void append(std::string& text, char32_t code) {
+  std::array<utf8proc_uint8_t, 4> bytes{};
+  const auto length = utf8proc_encode_char(static_cast<utf8proc_int32_t>(code), bytes.data());
+  text.append(bytes.begin(), bytes.begin() + length);
+}
+
+}  // namespace
+
+Character first_character(std::string_view text) {
+  utf8proc_int32_t code = 0;
+  const auto length = utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+                                       static_cast<utf8proc_ssize_t>(text.size()), &code);
+  if (length <= 0) return {replacement_character, 1, false};
+  return {static_cast<char32_t>(code), static_cast<std::size_t>(length), true};
+}
+
+std::u32string characters(std::string_view text) {
+  std::u32string codes;
+  while (!text.empty()) {
+    const Character next = first_character(text);
+    codes += next.code;
+    text.remove_prefix(next.bytes);
+  }
+  return codes;
+}
+
+std::size_t name_length(std::string_view text) {
+  std::size_t length = 0;
+  while (length < text.size()) {
+    const Character next = first_character(text.substr(length));
+    if (!(length == 0 ? starts_name(next.code) : continues_name(next.code))) break;
+    length += next.bytes;
+  }
+  return length;
+}
+
+std::size_t blank_length(std::string_view text) {
+  if (text.empty()) return 0;
+  const Character next = first_character(text);
+  const bool blank = next.code == '\t' || next.code == 0x200B || next.code == 0xFEFF ||
+                     category(next.code) == UTF8PROC_CATEGORY_ZS;
+  return blank ? next.bytes : 0;
+}
+
+std::string normalised(std::string_view name) {
+  std::string copy(name);
+  if (std::all_of(copy.begin(), copy.end(), [](char byte) { return (byte & 0x80) == 0; })) {
+    return copy;
+  }
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> composed(
+      utf8proc_NFC(reinterpret_cast<const utf8proc_uint8_t*>(copy.c_str())), std::free);
+  if (!composed) throw std::bad_alloc();
+  return reinterpret_cast<const char*>(composed.get());
+}
+
+char32_t lower_case(char32_t code) {
+  return static_cast<char32_t>(utf8proc_tolower(static_cast<utf8proc_int32_t>(code)));
+}
+
+std::string printable(std::string_view text) {
+  std::string result;
+  for (const char32_t code : characters(text)) {
+    if (code == '\t') {
+      result += "    ";
+    } else {
+      append(result, category(code) == UTF8PROC_CATEGORY_CC ? replacement_character : code);
+    }
+  }
+  return result;
+}
+
+std::size_t display_width(std::string_view text) {
+  std::size_t width = 0;
+  for (const char32_t code : characters(text)) {
+    width += static_cast<std::size_t>(utf8proc_charwidth(static_cast<utf8proc_int32_t>(code)));
+  }
+  return width;
+}
+
+std::string from_utf16(std::string_view bytes, std::endian order) {
+  const std::size_t high = order == std::endian::big ? 0 : 1;
+  const auto unit = [&](std::size_t offset) -> char32_t {
+    if (offset + 1 >= bytes.size()) return replacement_character;
+    return static_cast<char32_t>(static_cast<unsigned char>(bytes[offset + high]) << 8 |
+                                 static_cast<unsigned char>(bytes[offset + 1 - high]));
+  };
+  std::string text;
+  for (std::size_t offset = 0; offset < bytes.size(); offset += 2) {
+    char32_t code = unit(offset);
+    if ((code & 0xFC00) == 0xD800 && (unit(offset + 2) & 0xFC00) == 0xDC00) {
+      offset += 2;
+      code = 0x10000 + ((code & 0x3FF) << 10) + (unit(offset) & 0x3FF);
+    }
+    append(text, (code & ~0x7FFU) == 0xD800 ? replacement_character : code);
+  }
+  return text;
+}
+
+}  // namespace popjit::syntax

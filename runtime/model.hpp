@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "popjit/runtime/step_kernel.hpp"
+#include "popjit/runtime/transition_table.hpp"
+
+namespace popjit::runtime {
+
+/// A compiled protocol, as one trial sees it.
+///
+/// With a table, all states are known from the start. Without one, `outcome` numbers them as they
+/// appear, and throws at a pair on which the rules disagree.
+class Model {
+ public:
+  virtual ~Model() = default;
+
+  Pair outcome(Pair before) { return table != nullptr ? table->outcome(before) : compute(before); }
+  bool changes(Pair before) { return table != nullptr ? table->changes(before) : test(before); }
+  /// Whether the pair changes with either agent as the initiator.
+  bool reacts(Pair pair) { return changes(pair) || changes(pair.swapped()); }
+
+  virtual std::size_t state_count() const = 0;
+  virtual StepKernel step_kernel(KernelKind kind) = 0;
+
+  const TransitionTable* table = nullptr;
+  bool uses_edges = false;
+  /// Null if the run has no stop condition.
+  Condition until = nullptr;
+  /// One agent in state s adds `tallies[s * counters + k]` to the condition's counter k.
+  std::size_t counters = 0;
+  const std::int64_t* tallies = nullptr;
+
+ private:
+  virtual Pair compute(Pair before) = 0;
+  virtual bool test(Pair before) = 0;
+};
+
+}  // namespace popjit::runtime

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+namespace popjit::runtime {
+
+/// xoshiro256++ (Blackman and Vigna). The standard library's distributions differ between its
+/// makers, so none is used: a seed gives the same numbers everywhere.
+class Random {
+ public:
+  /// Different (seed, stream) give different generators.
+  Random(std::uint64_t seed, std::uint64_t stream) {
+    const std::uint64_t first = scramble(seed);
+    const std::uint64_t second = scramble(stream ^ first);
+    const std::uint64_t third = scramble(first ^ std::rotl(second, 32));
+    state_ = {second, third, scramble(second + third), scramble(third)};
+  }
+
+  std::uint64_t next() {
+    const std::uint64_t result = std::rotl(state_[0] + state_[3], 23) + state_[0];
+    const std::uint64_t shifted = state_[1] << 17;
+    state_[2] ^= state_[0];
+    state_[3] ^= state_[1];
+    state_[1] ^= state_[2];
+    state_[0] ^= state_[3];
+    state_[2] ^= shifted;
+    state_[3] = std::rotl(state_[3], 45);
+    return result;
+  }
+
+  /// Exactly uniform on 0..bound-1, by Lemire's multiply and reject.
+  std::uint64_t below(std::uint64_t bound) {
+    __uint128_t product = __uint128_t{next()} * bound;
+    if (static_cast<std::uint64_t>(product) < bound) [[unlikely]] {
+      const std::uint64_t surplus = -bound % bound;
+      while (static_cast<std::uint64_t>(product) < surplus) product = __uint128_t{next()} * bound;
+    }
+    return static_cast<std::uint64_t>(product >> 64);
+  }
+
+  __uint128_t below(__uint128_t bound) {
+    const auto high = static_cast<std::uint64_t>(bound >> 64);
+    if (high == 0) return below(static_cast<std::uint64_t>(bound));
+    while (true) {
+      const __uint128_t upper = next() >> std::countl_zero(high);
+      const __uint128_t candidate = upper << 64 | next();
+      if (candidate < bound) return candidate;
+    }
+  }
+
+ private:
+  /// One step of SplitMix64.
+  static std::uint64_t scramble(std::uint64_t word) {
+    word += 0x9e3779b97f4a7c15;
+    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
+    word = (word ^ word >> 27) * 0x94d049bb133111eb;
+    return word ^ word >> 31;
+  }
+
+  std::array<std::uint64_t, 4> state_{};
+};
+
+}  // namespace popjit::runtime

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "popjit/runtime/random.hpp"
+#include "popjit/runtime/watch.hpp"
+
+namespace popjit::runtime {
+
+/// What passes from one engine to the next during a run.
+struct Trial {
+  Trial(Model& compiled, Configuration start, Random generator)
+      : model(compiled),
+        configuration(std::move(start)),
+        random(generator),
+        watch(model, configuration) {}
+
+  Model& model;
+  Configuration configuration;
+  Random random;
+  Watch watch;
+  Interactions now = 0, last_change = 0;
+};
+
+/// What a stretch of a run took. Slices end where the run itself says, never where a caller
+/// pauses, so that pauses cannot change what `auto` chooses.
+struct Slice {
+  Interactions interactions = 0;
+  std::uint64_t changes = 0;
+  /// Only from `skip`: the partner states and links that it visited, and its live states.
+  std::uint64_t state_visits = 0, link_visits = 0, live_states = 0;
+};
+
+struct Turn {
+  /// `silent` or `until`, if the run has ended.
+  std::optional<Stop> stop;
+  std::optional<Slice> finished_slice;
+};
+
+/// An engine at work on one trial. While it lives, it owns the trial's counts.
+class Scheduler {
+ public:
+  virtual ~Scheduler() = default;
+
+  /// Plays to the end of the slice, of the run or of `limit`, whichever comes first. Stopping at
+  /// a limit and going on gives the very same run.
+  virtual Turn play(Interactions limit) = 0;
+  virtual bool is_silent() = 0;
+  /// Brings the trial's counts up to date.
+  virtual void publish() = 0;
+};
+
+std::unique_ptr<Scheduler> make_skip_scheduler(Trial& trial);
+std::unique_ptr<Scheduler> make_step_scheduler(Trial& trial);
+
+/// None if `step` cannot hold this many agents.
+std::optional<KernelKind> kernel_kind(const Model& model, std::uint64_t n);
+
+}  // namespace popjit::runtime
