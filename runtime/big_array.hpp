@@ -43,15 +43,12 @@ class BigArray {
   const Item& operator[](std::size_t position) const { return begin()[position]; }
 
   void reserve(std::size_t items) {
-    if (items * sizeof(Item) > block_.size()) block_.grow(items * sizeof(Item));
-  }
-  /// New items have no value yet.
-  void resize(std::size_t items) {
-    reserve(items);
-    size_ = items;
+    if (items <= capacity_) return;
+    block_.grow(items * sizeof(Item));
+    capacity_ = block_.size() / sizeof(Item);
   }
   void push_back(Item item) {
-    if ((size_ + 1) * sizeof(Item) > block_.size()) [[unlikely]]
+    if (size_ == capacity_) [[unlikely]]
       reserve(size_ + size_ / 4 + 16);
     begin()[size_++] = item;
   }
@@ -59,7 +56,7 @@ class BigArray {
 
  private:
   Block block_;
-  std::size_t size_ = 0;
+  std::size_t size_ = 0, capacity_ = 0;
 };
 
 }  // namespace popjit::runtime

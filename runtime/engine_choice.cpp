@@ -8,7 +8,7 @@ namespace popjit::runtime {
 namespace {
 
 constexpr double bare_change_cost = 50;
-constexpr double state_visit_cost = 1.5;
+constexpr double partner_cost = 6;
 constexpr double call_cost = 25;
 /// `auto` does not take memory for every agent beyond this, where `skip` needs none.
 constexpr std::uint64_t most_stored_bytes = std::uint64_t{1} << 28;
@@ -33,7 +33,7 @@ EngineChoice::EngineChoice(const Model& model, std::uint64_t n) : kernel_(kernel
     return;
   }
   interaction_cost_ = interaction_cost(*kernel_, model);
-  link_cost_ = kernel_->large ? 30 : 10;
+  neighbour_cost_ = kernel_->large ? 30 : 10;
   change_cost_ = bare_change_cost;
   switch_cost_ = 20'000 + 2 * static_cast<double>(bytes);
 }
@@ -47,9 +47,10 @@ bool EngineChoice::should_switch(Engine current, const Slice& slice) {
   const auto changes = static_cast<double>(slice.changes);
   if (current == Engine::skip) {
     if (must_step(slice.live_states / 2)) return true;
-    change_cost_ = bare_change_cost + (state_visit_cost * static_cast<double>(slice.state_visits) +
-                                       link_cost_ * static_cast<double>(slice.link_visits)) /
-                                          changes;
+    change_cost_ = bare_change_cost +
+                   partner_cost * static_cast<double>(slice.reacting_pairs) /
+                       static_cast<double>(slice.live_states) +
+                   neighbour_cost_ * static_cast<double>(slice.neighbour_visits) / changes;
   }
   const double skipping = changes * change_cost_;
   const double stepping = static_cast<double>(slice.interactions) * interaction_cost_;

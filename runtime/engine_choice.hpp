@@ -22,7 +22,8 @@ class EngineChoice {
  private:
   std::optional<KernelKind> kernel_;
   /// All in nominal nanoseconds.
-  double interaction_cost_ = 0, change_cost_ = 0, link_cost_ = 0, switch_cost_ = 0, regret_ = 0;
+  double interaction_cost_ = 0, change_cost_ = 0, neighbour_cost_ = 0, switch_cost_ = 0,
+         regret_ = 0;
 };
 
 }  // namespace popjit::runtime

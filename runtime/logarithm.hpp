@@ -31,10 +31,12 @@ inline double natural_log(double x) {
   return exponent * 0.6931471805599453 + log_ratio((mantissa - 1) / (mantissa + 1));
 }
 
+inline constexpr double largest_chance_by_ratio = 0.25;
+
 /// -ln(1 - p) for 0 ≤ p < 1, without losing the digits of a small p.
 inline double log_of_complement(double p) {
   if (p < 0x1p-13) return p + p * p * (0.5 + p * (1.0 / 3 + p * 0.25));
-  return p < 0.25 ? log_ratio(p / (2 - p)) : -natural_log(1 - p);
+  return p < largest_chance_by_ratio ? log_ratio(p / (2 - p)) : -natural_log(1 - p);
 }
 
 }  // namespace popjit::runtime

@@ -3,11 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace popjit::runtime {
 namespace {
 
-constexpr std::size_t most_scanned_links = 16;
+constexpr std::size_t most_scanned_neighbours = 16;
 
 /// The table keeps only the low bits of a key, and the identities around a hub may share theirs.
 std::uint32_t key(AgentId agent) {
@@ -17,64 +18,85 @@ std::uint32_t key(AgentId agent) {
 
 }  // namespace
 
-Link* Network::Hub::find(AgentId neighbour) {
+std::optional<std::uint32_t> Network::Hub::find(AgentId neighbour) const {
   if (positions.empty()) {
-    const auto link = std::ranges::find(links, neighbour, &Link::neighbour);
-    return link == links.end() ? nullptr : &*link;
+    const auto found = std::ranges::find(neighbours, neighbour);
+    if (found == neighbours.end()) return {};
+    return static_cast<std::uint32_t>(found - neighbours.begin());
   }
   const auto position = positions.find(key(neighbour));
-  return position == positions.end() ? nullptr : &links[position->second];
+  if (position == positions.end()) return {};
+  return position->second;
 }
 
-void Network::Hub::add(Link link) {
-  links.push_back(link);
-  if (positions.empty() && links.size() <= most_scanned_links) return;
-  for (auto next = static_cast<std::uint32_t>(positions.size()); next < links.size(); ++next) {
-    positions.emplace(key(links[next].neighbour), next);
+void Network::Hub::add(AgentId neighbour, std::uint32_t mark) {
+  neighbours.push_back(neighbour);
+  marks.push_back(mark);
+  if (positions.empty() && neighbours.size() <= most_scanned_neighbours) return;
+  for (auto next = static_cast<std::uint32_t>(positions.size()); next < neighbours.size(); ++next) {
+    positions.emplace(key(neighbours[next]), next);
   }
 }
 
 void Network::Hub::remove(AgentId neighbour) {
-  Link* const gap = find(neighbour);
-  *gap = links.back();
+  const std::uint32_t gap = find(neighbour).value_or(0);
+  neighbours[gap] = neighbours.back();
+  marks[gap] = marks.back();
   if (!positions.empty()) {
-    positions[key(gap->neighbour)] = static_cast<std::uint32_t>(gap - links.data());
+    positions[key(neighbours[gap])] = gap;
     positions.erase(key(neighbour));
   }
-  links.pop_back();
+  neighbours.pop_back();
+  marks.pop_back();
 }
 
-void Network::attach_to_hub(std::array<Link, 2>& own, AgentId neighbour) {
-  if (own[0].neighbour != hub_marker) {
+std::array<std::uint32_t, 2>& Network::marks(AgentId agent) {
+  while (marks_.size() <= index(agent)) marks_.push_back({});
+  return marks_[index(agent)];
+}
+
+std::uint32_t& Network::mark(AgentId agent, AgentId neighbour) {
+  const Record& own = record(agent);
+  if (own.is_hub()) return hub(own).marks[hub(own).find(neighbour).value_or(0)];
+  return marks(agent)[own.neighbours[0] == neighbour ? 0 : 1];
+}
+
+void Network::attach_to_hub(AgentId agent, AgentId neighbour) {
+  Record& own = record(agent);
+  if (!own.is_hub()) {
     if (vacant_hubs_.empty()) {
-      vacant_hubs_.push_back(static_cast<std::uint32_t>(hubs_.size()));
+      vacant_hubs_.push_back(static_cast<AgentId>(hubs_.size()));
       hubs_.emplace_back();
     }
-    const std::uint32_t hub = vacant_hubs_.back();
+    const auto old = std::exchange(own.neighbours, {hub_marker, vacant_hubs_.back()});
     vacant_hubs_.pop_back();
-    hubs_[hub].links.assign(own.begin(), own.end());
-    own = {Link{hub_marker, hub}, Link()};
+    hub(own).add(old[0], marks(agent)[0]);
+    hub(own).add(old[1], marks(agent)[1]);
     --degree_two_;
   }
-  hubs_[own[0].slot].add({neighbour, 0});
+  hub(own).add(neighbour, 0);
 }
 
 void Network::detach(AgentId agent, AgentId neighbour) {
-  std::array<Link, 2>& own = record(agent).links;
-  if (own[0].neighbour == hub_marker) {
-    Hub& hub = hubs_[own[0].slot];
-    hub.remove(neighbour);
-    if (hub.links.size() > own.size()) return;
-    vacant_hubs_.push_back(own[0].slot);
-    own = {hub.links[0], hub.links[1]};
-    hub = {};
+  Record& own = record(agent);
+  if (own.is_hub()) {
+    Hub& rest = hub(own);
+    rest.remove(neighbour);
+    if (rest.neighbours.size() > own.neighbours.size()) return;
+    vacant_hubs_.push_back(own.neighbours[1]);
+    own.neighbours = {rest.neighbours[0], rest.neighbours[1]};
+    marks(agent) = {rest.marks[0], rest.marks[1]};
+    rest = {};
     ++degree_two_;
-  } else if (own[1].neighbour == no_agent) {
-    own[0] = {};
+  } else if (own.neighbours[1] == no_agent) {
+    own.neighbours[0] = no_agent;
     --degree_one_;
   } else {
-    if (own[0].neighbour == neighbour) own[0] = own[1];
-    own[1] = {};
+    if (own.neighbours[0] == neighbour) {
+      own.neighbours[0] = own.neighbours[1];
+      if (index(agent) < marks_.size()) marks(agent)[0] = marks(agent)[1];
+    }
+    own.neighbours[1] = no_agent;
     --degree_two_;
     ++degree_one_;
   }
@@ -84,7 +106,7 @@ void Network::disconnect(AgentId one, AgentId other) {
   detach(one, other);
   detach(other, one);
   --edges_;
-  ++version_;
+  ++removals_;
 }
 
 void Network::refuse_agent() {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,16 +15,10 @@ namespace popjit::runtime {
 
 inline constexpr AgentId no_agent{0xFFFFFFFF};
 
-/// One end of an edge.
-struct Link {
-  AgentId neighbour = no_agent;
-  std::uint32_t slot = 0;  ///< Free for the engine's use.
-};
-
 /// The agents that have an identity, and the edges between them.
 ///
-/// Lines, rings and matchings need two links an agent, so a record holds two and an agent takes 24
-/// bytes. An agent with more is a hub, whose links lie apart.
+/// Lines, rings and matchings need two neighbours an agent, so a record holds two and an agent
+/// takes 16 bytes. An agent with more is a hub, whose neighbours lie apart.
 class Network {
  public:
   static constexpr AgentId hub_marker{0xFFFFFFFE};
@@ -34,15 +29,17 @@ class Network {
   struct Record {
     StateId state{};
     std::uint32_t slot = 0;  ///< Free for the engine's use. In a vacant record, the next such.
-    /// Filled from the front. A hub has `hub_marker` and its number in the first.
-    std::array<Link, 2> links;
+    /// Filled from the front. A hub has `hub_marker`, and then its number.
+    std::array<AgentId, 2> neighbours = {no_agent, no_agent};
+
+    bool is_hub() const { return neighbours[0] == hub_marker; }
   };
 
   AgentId add(StateId state) {
     if (first_vacant_ == no_agent) {
       if (records_.size() == max_agents) [[unlikely]]
         refuse_agent();
-      records_.push_back({state, 0, {}});
+      records_.push_back({state});
       return static_cast<AgentId>(records_.size() - 1);
     }
     const AgentId agent = first_vacant_;
@@ -52,7 +49,7 @@ class Network {
   }
   /// Takes back the identity of an agent without edges.
   void release(AgentId agent) {
-    record(agent) = {vacant, index(first_vacant_), {}};
+    record(agent) = {vacant, index(first_vacant_)};
     first_vacant_ = agent;
   }
   void reserve(std::size_t agents) { records_.reserve(agents); }
@@ -70,20 +67,20 @@ class Network {
     }
   }
 
-  std::span<const Link> links(AgentId agent) const {
-    const std::array<Link, 2>& own = record(agent).links;
-    if (own[0].neighbour == hub_marker) [[unlikely]]
-      return hubs_[own[0].slot].links;
-    const std::size_t degree =
-        (own[0].neighbour != no_agent ? 1U : 0U) + (own[1].neighbour != no_agent ? 1U : 0U);
-    return {own.data(), degree};
+  bool has_edges(AgentId agent) const { return record(agent).neighbours[0] != no_agent; }
+  std::span<const AgentId> neighbours(AgentId agent) const {
+    const Record& own = record(agent);
+    if (own.is_hub()) [[unlikely]]
+      return hub(own).neighbours;
+    return {own.neighbours.data(),
+            own.neighbours[1] != no_agent ? 2 : std::size_t{has_edges(agent)}};
   }
-  /// The end at `agent` of its edge to `neighbour`, or null.
-  Link* find(AgentId agent, AgentId neighbour) {
-    std::array<Link, 2>& own = record(agent).links;
-    if (own[0].neighbour == neighbour) return own.data();
-    if (own[1].neighbour == neighbour) return &own[1];
-    return own[0].neighbour == hub_marker ? hubs_[own[0].slot].find(neighbour) : nullptr;
+  /// Reads the record of `one` alone.
+  bool are_connected(AgentId one, AgentId other) const {
+    const Record& own = record(one);
+    if (own.is_hub()) [[unlikely]]
+      return hub(own).find(other).has_value();
+    return own.neighbours[0] == other || own.neighbours[1] == other;
   }
 
   void connect(AgentId one, AgentId other) {
@@ -92,50 +89,59 @@ class Network {
     attach(one, other);
     attach(other, one);
     ++edges_;
-    ++version_;
   }
   void disconnect(AgentId one, AgentId other);
+
+  /// A number that stays with the end of an edge, for the engine's use. Marks take no memory until
+  /// one is asked for.
+  std::uint32_t& mark(AgentId agent, AgentId neighbour);
 
   std::uint64_t edges() const { return edges_; }
   std::uint64_t agents_of_degree_one() const { return degree_one_; }
   std::uint64_t agents_of_degree_two() const { return degree_two_; }
-  /// Changes whenever an edge does.
-  std::uint64_t version() const { return version_; }
+  /// Grows whenever an edge changes.
+  std::uint64_t version() const { return edges_ + 2 * removals_; }
 
  private:
   struct Hub {
-    std::vector<Link> links;
-    /// Each neighbour's position in `links`; empty while a scan is quicker.
+    std::vector<AgentId> neighbours;
+    std::vector<std::uint32_t> marks;
+    /// Each neighbour's position; empty while a scan is quicker.
     tsl::robin_map<std::uint32_t, std::uint32_t> positions;
 
-    Link* find(AgentId neighbour);
-    void add(Link link);
+    std::optional<std::uint32_t> find(AgentId neighbour) const;
+    void add(AgentId neighbour, std::uint32_t mark);
     void remove(AgentId neighbour);
   };
 
+  const Hub& hub(const Record& own) const { return hubs_[index(own.neighbours[1])]; }
+  Hub& hub(const Record& own) { return hubs_[index(own.neighbours[1])]; }
+
   void attach(AgentId agent, AgentId neighbour) {
-    std::array<Link, 2>& own = record(agent).links;
-    if (own[0].neighbour == no_agent) {
-      own[0].neighbour = neighbour;
+    std::array<AgentId, 2>& own = record(agent).neighbours;
+    if (own[0] == no_agent) {
+      own[0] = neighbour;
       ++degree_one_;
-    } else if (own[1].neighbour == no_agent && own[0].neighbour != hub_marker) {
-      own[1].neighbour = neighbour;
+    } else if (own[1] == no_agent) {
+      own[1] = neighbour;
       --degree_one_;
       ++degree_two_;
     } else {
-      attach_to_hub(own, neighbour);
+      attach_to_hub(agent, neighbour);
     }
   }
-  void attach_to_hub(std::array<Link, 2>& own, AgentId neighbour);
+  void attach_to_hub(AgentId agent, AgentId neighbour);
   void detach(AgentId agent, AgentId neighbour);
+  std::array<std::uint32_t, 2>& marks(AgentId agent);
   [[noreturn]] static void refuse_agent();
   [[noreturn]] static void refuse_edge();
 
   BigArray<Record> records_;
+  BigArray<std::array<std::uint32_t, 2>> marks_;
   AgentId first_vacant_ = no_agent;
   std::vector<Hub> hubs_;
-  std::vector<std::uint32_t> vacant_hubs_;
-  std::uint64_t edges_ = 0, degree_one_ = 0, degree_two_ = 0, version_ = 0;
+  std::vector<AgentId> vacant_hubs_;
+  std::uint64_t edges_ = 0, degree_one_ = 0, degree_two_ = 0, removals_ = 0;
 };
 
 }  // namespace popjit::runtime

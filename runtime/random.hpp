@@ -31,8 +31,11 @@ class Random {
   }
 
   /// Exactly uniform on 0..bound-1, by Lemire's multiply and reject.
-  std::uint64_t below(std::uint64_t bound) {
-    __uint128_t product = __uint128_t{next()} * bound;
+  std::uint64_t below(std::uint64_t bound) { return below(bound, next()); }
+
+  /// The same, from a word that was drawn earlier.
+  std::uint64_t below(std::uint64_t bound, std::uint64_t word) {
+    __uint128_t product = __uint128_t{word} * bound;
     if (static_cast<std::uint64_t>(product) < bound) [[unlikely]] {
       const std::uint64_t surplus = -bound % bound;
       while (static_cast<std::uint64_t>(product) < surplus) product = __uint128_t{next()} * bound;

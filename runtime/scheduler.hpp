@@ -30,8 +30,8 @@ struct Trial {
 struct Slice {
   Interactions interactions = 0;
   std::uint64_t changes = 0;
-  /// Only from `skip`: the partner states and links that it visited, and its live states.
-  std::uint64_t state_visits = 0, link_visits = 0, live_states = 0;
+  /// Only from `skip`: the neighbours that it visited, its live states and their reacting pairs.
+  std::uint64_t neighbour_visits = 0, live_states = 0, reacting_pairs = 0;
 };
 
 struct Turn {

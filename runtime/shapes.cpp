@@ -3,13 +3,13 @@
 namespace popjit::runtime {
 namespace {
 
-/// Follows the links from `start` through one of them, until they end or come back.
+/// Follows the edges from `start` through `next`, until they end or come back.
 /// Every agent has at most two. Returns the agents passed, without `start`.
 std::uint64_t walk(const Network& network, AgentId start, AgentId next, bool& came_back) {
   std::uint64_t passed = 0;
   for (AgentId previous = start; next != no_agent && next != start; ++passed) {
-    const auto& links = network.record(next).links;
-    const AgentId onward = links[0].neighbour == previous ? links[1].neighbour : links[0].neighbour;
+    const auto& neighbours = network.record(next).neighbours;
+    const AgentId onward = neighbours[0] == previous ? neighbours[1] : neighbours[0];
     previous = next;
     next = onward;
   }
@@ -38,10 +38,10 @@ bool ShapeProbe::is_connected() {
   if (walked_version_ == network.version()) return connected_;
   // All n agents have an edge here, so the first identity is in use.
   const AgentId start{0};
-  const auto& links = network.record(start).links;
+  const auto& neighbours = network.record(start).neighbours;
   bool came_back = false;
-  std::uint64_t reached = 1 + walk(network, start, links[0].neighbour, came_back);
-  if (!came_back) reached += walk(network, start, links[1].neighbour, came_back);
+  std::uint64_t reached = 1 + walk(network, start, neighbours[0], came_back);
+  if (!came_back) reached += walk(network, start, neighbours[1], came_back);
   walked_version_ = network.version();
   connected_ = reached == configuration_.n;
   return connected_;

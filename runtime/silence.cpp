@@ -16,8 +16,8 @@ bool is_silent(Model& model, const Configuration& configuration) {
   tsl::robin_map<std::uint64_t, std::uint64_t> connected_pairs;
   for (std::uint32_t number = 0; network.edges() != 0 && number < network.extent(); ++number) {
     const AgentId agent{number};
-    for (const Link& link : network.links(agent)) {
-      const Pair pair{network.record(agent).state, network.record(link.neighbour).state, true};
+    for (const AgentId neighbour : network.neighbours(agent)) {
+      const Pair pair{network.record(agent).state, network.record(neighbour).state, true};
       if (model.changes(pair)) return false;
       ++connected_pairs[key(pair)];
     }

@@ -13,9 +13,10 @@
 #include <algorithm>
 #include <limits>
 
+#include "popjit/runtime/edge_index.hpp"
 #include "popjit/runtime/geometric.hpp"
-#include "popjit/runtime/live_states.hpp"
 #include "popjit/runtime/scheduler.hpp"
+#include "popjit/runtime/streak.hpp"
 
 namespace popjit::runtime {
 namespace {
@@ -28,36 +29,17 @@ class SkipScheduler final : public Scheduler {
   explicit SkipScheduler(Trial& trial)
       : trial_(trial),
         model_(trial.model),
-        network_(trial.configuration.network),
-        live_(trial.model),
+        uses_edges_(model_.uses_edges),
+        random_(trial.random.next(), 0),
+        live_(model_, trial.configuration.counts),
+        edges_(trial.configuration.network, live_, random_),
         all_pairs_(Weight{trial.configuration.n} * (trial.configuration.n - 1)),
-        slice_start_(trial.now) {
-    const std::vector<std::uint64_t>& counts = trial.configuration.counts;
-    for (std::uint32_t state = 0; state < counts.size(); ++state) {
-      if (counts[state] != 0) live_.add_agents(row_for(StateId{state}), counts[state]);
-    }
-    network_.for_each_agent([&](AgentId agent) { adopt(agent); });
-    rows_after_sweep_ = live_.rows().size();
-  }
+        slice_start_(trial.now),
+        rows_after_sweep_(live_.rows().size()) {}
 
   Turn play(Interactions limit) override {
-    const double per_pair = 1 / static_cast<double>(all_pairs_);
-    for (; slice_.changes < hits_per_slice; ++slice_.changes) {
-      const Weight candidates = this->candidates();
-      if (candidates == 0) return {Stop::silent, {}};
-      if (next_hit_ <= trial_.now) {
-        const double chance =
-            candidates == all_pairs_ ? 1 : static_cast<double>(candidates) * per_pair;
-        next_hit_ = trial_.now + waits_.draw(chance, trial_.random);
-      }
-      if (next_hit_ > limit) {
-        trial_.now = limit;
-        return {};
-      }
-      trial_.now = next_hit_;
-      if (hit(trial_.random.below(candidates)) && trial_.watch.holds()) return {Stop::until, {}};
-    }
-    return {{}, finish_slice()};
+    if (std::exchange(is_slice_new_, false)) try_streak();
+    return streak_.is_on() ? play_streak(limit) : play_hits(limit);
   }
 
   bool is_silent() override { return candidates() == 0; }
@@ -65,260 +47,180 @@ class SkipScheduler final : public Scheduler {
   void publish() override {
     std::vector<std::uint64_t>& counts = trial_.configuration.counts;
     counts.assign(model_.state_count(), 0);
-    for (const auto& row : live_.rows()) counts[index(row.state)] = row.count;
+    for (const auto& row : live_.rows()) counts[index(row->state)] = row->count;
   }
 
  private:
-  using RowId = typename LiveStates<Weight>::RowId;
+  Weight candidates() const { return live_.total() + 2 * Weight{edges_.active_edges()}; }
 
-  /// `lower` has the smaller identity, and its link holds the edge's place in the list.
-  struct Edge {
-    AgentId lower, higher;
-  };
-
-  /// The agents of a row that have edges. Kept only if they can ever be picked by their state.
-  struct Members {
-    BigArray<AgentId> agents;
-    bool kept = false;
-  };
-
-  /// One of the two agents of an interaction. It has no identity if it has no edge.
-  struct Party {
-    AgentId agent = no_agent;
-    RowId from = 0, to = 0;
-  };
-
-  Weight candidates() const { return live_.total() + 2 * Weight{active_.size()}; }
-
-  RowId row_for(StateId state) {
-    const RowId row = live_.find_or_add(state);
-    if (row == members_.size()) [[unlikely]] {
-      members_.push_back({{}, model_.table == nullptr || model_.table->reacts_unconnected(state)});
-    }
-    return row;
-  }
-
-  RowId row_of(AgentId agent) const { return live_.row_of(network_.record(agent).state); }
-
-  void adopt(AgentId agent) {
-    if (network_.links(agent).empty()) {
-      network_.release(agent);
-      return;
-    }
-    enlist(agent, row_of(agent));
-    for (const Link& link : network_.links(agent)) {
-      if (agent < link.neighbour)
-        count_edge(agent, link.neighbour, row_of(agent), row_of(link.neighbour));
-    }
-  }
-
-  /// Plays candidate number `rank`, and returns whether it changed anything.
-  bool hit(Weight rank) {
-    Party initiator;
-    Party responder;
-    const bool connected = rank >= live_.total();
-    if (connected) {
-      const auto end = static_cast<std::size_t>(rank - live_.total());
-      const Edge edge = active_[end / 2];
-      initiator.agent = end % 2 == 0 ? edge.lower : edge.higher;
-      responder.agent = end % 2 == 0 ? edge.higher : edge.lower;
-      initiator.from = row_of(initiator.agent);
-      responder.from = row_of(responder.agent);
-    } else {
-      std::tie(initiator.from, responder.from) = live_.select(rank);
-    }
-    const Pair before{live_.rows()[initiator.from].state, live_.rows()[responder.from].state,
-                      connected};
-    const Pair after = model_.outcome(before);
-    if (after == before) return false;
-
-    initiator.to = row_for(after.initiator);
-    responder.to = row_for(after.responder);
-    if (model_.uses_edges) {
-      if (!connected) pick_unconnected(initiator, responder, after.connected);
-      update_network(initiator, responder, connected, after.connected);
-    }
-    update_counts(initiator, responder);
-    trial_.watch.note_change(before, after);
-    trial_.last_change = trial_.now;
-    return true;
-  }
-
-  void update_counts(const Party& one, const Party& other) {
-    if (one.to == other.from) {
-      move_count(one.from, other.to);
-    } else if (other.to == one.from) {
-      move_count(other.from, one.to);
-    } else {
-      move_count(one.from, one.to);
-      move_count(other.from, other.to);
-    }
-  }
-
-  void move_count(RowId from, RowId to) {
-    if (from == to) return;
-    live_.remove_agent(from);
-    live_.add_agent(to);
-  }
-
-  /// The agents of a row are numbered with those that have edges first.
-  AgentId agent_at(RowId row, std::uint64_t position) const {
-    const BigArray<AgentId>& agents = members_[row].agents;
-    return position < agents.size() ? agents[position] : no_agent;
-  }
-
-  void pick_unconnected(Party& one, Party& other, bool will_connect) {
-    const bool may_be_connected = live_.cell(one.from, other.from).connected != 0;
-    const bool same_row = one.from == other.from;
-    // Who an agent is matters only if it changes, and finding out costs a cache miss.
-    const bool needs_both = may_be_connected || will_connect;
-    do {
-      const std::uint64_t first = trial_.random.below(live_.rows()[one.from].count);
-      std::uint64_t second =
-          trial_.random.below(live_.rows()[other.from].count - (same_row ? 1 : 0));
-      if (same_row && second >= first) ++second;
-      if (needs_both || one.from != one.to) one.agent = agent_at(one.from, first);
-      if (needs_both || other.from != other.to) other.agent = agent_at(other.from, second);
-      ++slice_.link_visits;
-    } while (may_be_connected && are_connected(one, other));
-  }
-
-  bool are_connected(const Party& one, const Party& other) {
-    if (one.agent == no_agent || other.agent == no_agent) return false;
-    // Looks from the agent whose record is needed anyway.
-    return (one.from != one.to ? network_.find(one.agent, other.agent)
-                               : network_.find(other.agent, one.agent)) != nullptr;
-  }
-
-  void update_network(Party& one, Party& other, bool was_connected, bool is_connected) {
-    if (was_connected && is_connected) {
-      recount_edge(one.agent, other.agent, one.from, other.from, one.to, other.to);
-    } else if (was_connected) {
-      live_.count_edge(one.from, other.from, -1);
-      deactivate(one.agent, other.agent);
-      network_.disconnect(one.agent, other.agent);
-    }
-    move_agent(one, other.agent);
-    move_agent(other, one.agent);
-    if (was_connected == is_connected) return;
-    for (Party* party : {&one, &other}) {
-      if (party->agent == no_agent) {
-        party->agent = network_.add(live_.rows()[party->to].state);
-        enlist(party->agent, party->to);
-      } else if (was_connected && network_.links(party->agent).empty()) {
-        delist(party->agent, party->to);
-        network_.release(party->agent);
+  [[gnu::flatten]] Turn play_hits(Interactions limit) {
+    const auto all_pairs = static_cast<double>(all_pairs_);
+    Interactions now = trial_.now;
+    const auto turn = [&](std::optional<Stop> stop) {
+      trial_.now = now;
+      return Turn{stop, {}};
+    };
+    for (; hits_ < hits_per_slice; ++hits_) {
+      const Weight candidates = this->candidates();
+      if (candidates == 0) return turn(Stop::silent);
+      const Interactions next_hit =
+          postponed_hit_ ? *std::exchange(postponed_hit_, {})
+                         : now + waits_.draw(static_cast<double>(candidates), all_pairs, random_);
+      if (next_hit > limit) {
+        postponed_hit_ = next_hit;
+        now = limit;
+        return turn({});
       }
+      now = next_hit;
+      const Reaction& reaction = hit(random_.below(candidates));
+      if (!reaction.changes) continue;
+      for (std::size_t move = 0; move < reaction.net_move_count; ++move) {
+        live_.move_agent(*reaction.net_moves[move].from, *reaction.net_moves[move].to);
+      }
+      trial_.last_change = now;
+      if (meets_condition(reaction)) return turn(Stop::until);
     }
-    if (is_connected) {
-      network_.connect(one.agent, other.agent);
-      count_edge(one.agent, other.agent, one.to, other.to);
-    }
+    trial_.now = now;
+    return {{}, finish_slice()};
   }
 
-  /// Changes an agent's state, and with it all its edges but the one to `partner`.
-  void move_agent(const Party& party, AgentId partner) {
-    if (party.agent == no_agent || party.from == party.to) return;
-    delist(party.agent, party.from);
-    enlist(party.agent, party.to);
-    network_.record(party.agent).state = live_.rows()[party.to].state;
-    const std::span<const Link> links = network_.links(party.agent);
-    for (const Link& link : links) {
-      if (link.neighbour == partner) continue;
-      const RowId far = row_of(link.neighbour);
-      recount_edge(party.agent, link.neighbour, party.from, far, party.to, far);
+  bool meets_condition(const Reaction& reaction) {
+    if (!reaction.is_watched) return false;
+    trial_.watch.note_change(reaction.before, reaction.after);
+    return trial_.watch.holds();
+  }
+
+  bool do_edges_matter() const { return edges_.active_edges() != 0 || live_.blocking_edges() != 0; }
+
+  void try_streak() {
+    if (live_.total() == 0 || do_edges_matter()) return;
+    const auto [owner, partner, swapped] = live_.select(0);
+    const bool is_one_state = owner == partner;
+    if (live_.total() !=
+        Weight{owner->count} * (is_one_state ? owner->count - 1 : 2 * partner->count))
+      return;
+    Reaction reaction = reaction_of(*owner, *partner, false);
+    if (reaction.depends_on_order && !is_one_state) {
+      const Reaction& other_order = reversed(reaction);
+      if (reaction.changes && other_order.changes) return;
+      if (other_order.changes) reaction = other_order;
     }
-    slice_.link_visits += links.size();
+    streak_.begin(reaction, is_one_state || reaction.depends_on_order ? 1 : 2,
+                  static_cast<double>(all_pairs_), random_);
   }
 
-  void count_edge(AgentId one, AgentId other, RowId one_row, RowId other_row) {
-    live_.count_edge(one_row, other_row, +1);
-    if (live_.cell(one_row, other_row).reacts_connected) activate(one, other);
-  }
-
-  void recount_edge(AgentId one, AgentId other, RowId one_from, RowId other_from, RowId one_to,
-                    RowId other_to) {
-    live_.count_edge(one_from, other_from, -1);
-    live_.count_edge(one_to, other_to, +1);
-    const bool is_active = live_.cell(one_to, other_to).reacts_connected;
-    if (live_.cell(one_from, other_from).reacts_connected == is_active) return;
-    if (is_active) {
-      activate(one, other);
+  [[gnu::flatten]] Turn play_streak(Interactions limit) {
+    const Reaction reaction = streak_.reaction();
+    const std::size_t due = streak_.hits_until(limit - slice_start_);
+    std::size_t hits = 0;
+    bool condition_holds = false;
+    if (uses_edges_ || reaction.is_watched) {
+      for (; hits < due && !condition_holds && !do_edges_matter(); ++hits) {
+        if (uses_edges_) edges_.apply_unconnected(reaction);
+        streak_.count_hits(1);
+        condition_holds = meets_condition(reaction);
+      }
     } else {
-      deactivate(one, other);
+      streak_.count_hits(hits = due);
+    }
+    hits_ += hits;
+    if (hits != 0) trial_.now = trial_.last_change = slice_start_ + streak_.last_offset();
+    live_.refresh();
+    if (condition_holds) return {Stop::until, {}};
+    if (do_edges_matter()) streak_.end();
+    if (!streak_.is_on()) return {{}, finish_slice()};
+    trial_.now = limit;
+    return {};
+  }
+
+  /// Finds the reaction of candidate number `rank`, and applies it to the network.
+  const Reaction& hit(Weight rank) {
+    if (rank >= live_.total()) {
+      auto agents = edges_.draw_active_edge();
+      const Reaction* reaction =
+          &reaction_of(edges_.row_of(agents[0]), edges_.row_of(agents[1]), true);
+      if (reaction->depends_on_order && rank % 2 == 1) {
+        std::swap(agents[0], agents[1]);
+        reaction = &reversed(*reaction);
+      }
+      if (reaction->changes) edges_.apply_connected(*reaction, agents);
+      return *reaction;
+    }
+    const auto [owner, partner, swapped] = live_.select(rank);
+    const Reaction* reaction = &reaction_of(*owner, *partner, false);
+    if (reaction->depends_on_order && swapped) reaction = &reversed(*reaction);
+    if (uses_edges_ && reaction->changes) edges_.apply_unconnected(*reaction);
+    return *reaction;
+  }
+
+  const Reaction& reversed(const Reaction& reaction) {
+    return reaction_of(*reaction.agents[1].from, *reaction.agents[0].from,
+                       reaction.before.connected);
+  }
+
+  const Reaction& reaction_of(Row& initiator, Row& responder, bool connected) {
+    const std::size_t place = initiator.id * 22 + responder.id * 2 + (connected ? 1 : 0);
+    Reaction& known = reactions_[place % reactions_.size()];
+    if (known.agents[0].from != &initiator || known.agents[1].from != &responder) [[unlikely]] {
+      work_out(known, initiator, responder, connected);
+    }
+    return known;
+  }
+
+  [[gnu::noinline]] void work_out(Reaction& reaction, Row& initiator, Row& responder,
+                                  bool connected) {
+    const Pair before{initiator.state, responder.state, connected};
+    const Pair after = model_.outcome(before);
+    const Reaction::Move one{&initiator, &live_.find_or_add(after.initiator)};
+    const Reaction::Move other{&responder, &live_.find_or_add(after.responder)};
+    reaction.agents = {one, other};
+    reaction.before = before;
+    reaction.after = after;
+    reaction.changes = after != before;
+    reaction.depends_on_order = model_.outcome(before.swapped()) != after.swapped();
+    reaction.is_watched = trial_.watch.is_affected(before, after);
+
+    std::array moves = reaction.agents;
+    if (one.to == other.from || other.to == one.from) std::swap(moves[0].to, moves[1].to);
+    reaction.net_move_count = 0;
+    for (const Reaction::Move move : moves) {
+      if (move.from != move.to) reaction.net_moves[reaction.net_move_count++] = move;
     }
   }
 
-  std::uint32_t& place_of(Edge edge) { return network_.find(edge.lower, edge.higher)->slot; }
-
-  void activate(AgentId one, AgentId other) {
-    const Edge edge{std::min(one, other), std::max(one, other)};
-    place_of(edge) = static_cast<std::uint32_t>(active_.size());
-    active_.push_back(edge);
-  }
-
-  void deactivate(AgentId one, AgentId other) {
-    const std::uint32_t place = place_of({std::min(one, other), std::max(one, other)});
-    const Edge last = active_.pop_back();
-    active_[place] = last;
-    place_of(last) = place;
-  }
-
-  void enlist(AgentId agent, RowId row) {
-    Members& members = members_[row];
-    if (!members.kept) return;
-    network_.record(agent).slot = static_cast<std::uint32_t>(members.agents.size());
-    members.agents.push_back(agent);
-  }
-
-  void delist(AgentId agent, RowId row) {
-    Members& members = members_[row];
-    if (!members.kept) return;
-    const std::uint32_t slot = network_.record(agent).slot;
-    const AgentId last = members.agents.pop_back();
-    members.agents[slot] = last;
-    network_.record(last).slot = slot;
-  }
-
-  Slice finish_slice() {
+  [[gnu::noinline]] Slice finish_slice() {
+    is_slice_new_ = true;
     // States come and go by the moment, so an empty row is kept until sweeping is worth its cost.
     const std::size_t rows = live_.rows().size();
-    hits_since_sweep_ += hits_per_slice;
-    if (rows > 2 * rows_after_sweep_ + 64 || hits_since_sweep_ > 8192 + rows * rows) sweep();
-
-    Slice slice = std::exchange(slice_, {});
-    slice.interactions = trial_.now - std::exchange(slice_start_, trial_.now);
-    slice.state_visits = live_.take_visits();
-    slice.live_states = live_.rows().size();
-    return slice;
-  }
-
-  void sweep() {
-    const std::vector<RowId> renumbered = live_.sweep();
-    for (std::size_t row = 0; row < renumbered.size(); ++row) {
-      if (renumbered[row] < row) std::swap(members_[renumbered[row]], members_[row]);
+    hits_since_sweep_ += hits_;
+    if (rows > 2 * rows_after_sweep_ + 64 || hits_since_sweep_ > 8192 + rows * rows) {
+      live_.sweep();
+      reactions_.fill({});
+      rows_after_sweep_ = live_.rows().size();
+      hits_since_sweep_ = 0;
     }
-    rows_after_sweep_ = live_.rows().size();
-    members_.resize(rows_after_sweep_);
-    hits_since_sweep_ = 0;
+    return {trial_.now - std::exchange(slice_start_, trial_.now), std::exchange(hits_, 0),
+            edges_.take_visits(), live_.rows().size(), live_.reacting_pairs()};
   }
 
   Trial& trial_;
   Model& model_;
-  Network& network_;
+  bool uses_edges_;
+  Random random_;
   LiveStates<Weight> live_;
-  std::vector<Members> members_;
-  /// The edges whose ends react.
-  BigArray<Edge> active_;
+  EdgeIndex<Weight> edges_;
   Weight all_pairs_;
   GeometricSampler waits_;
-  /// Drawn already if it lies ahead.
-  Interactions next_hit_ = 0;
+  /// A hit that was drawn, but lay beyond a limit.
+  std::optional<Interactions> postponed_hit_;
+  /// A cache, in which connected pairs have the odd places.
+  std::array<Reaction, 128> reactions_;
+  Streak streak_;
 
-  Slice slice_;
+  bool is_slice_new_ = true;
   Interactions slice_start_;
-  std::size_t rows_after_sweep_ = 0;
-  std::uint64_t hits_since_sweep_ = 0;
+  std::size_t rows_after_sweep_;
+  std::uint64_t hits_ = 0, hits_since_sweep_ = 0;
 };
 
 }  // namespace

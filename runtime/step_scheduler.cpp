@@ -103,8 +103,8 @@ class StepScheduler final : public Scheduler {
   }
 
   static std::uint64_t connected(void* engine, std::uint64_t one, std::uint64_t other) {
-    Network& network = self(engine).configuration_.network;
-    return network.find(static_cast<AgentId>(one), static_cast<AgentId>(other)) != nullptr ? 1 : 0;
+    const Network& network = self(engine).configuration_.network;
+    return network.are_connected(static_cast<AgentId>(one), static_cast<AgentId>(other)) ? 1 : 0;
   }
 
   static std::uint64_t toggle_edge(void* engine, std::uint64_t one, std::uint64_t other) {

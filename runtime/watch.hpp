@@ -18,13 +18,18 @@ class Watch {
   Watch(const Watch&) = delete;
   Watch& operator=(const Watch&) = delete;
 
+  /// Whether a change can make a difference to the condition.
+  bool is_affected(Pair before, Pair after) const {
+    if (model_.until == nullptr) return false;
+    for (std::size_t counter = 0; counter < model_.counters; ++counter) {
+      if (gain(counter, before, after) != 0) return true;
+    }
+    return before.connected != after.connected;
+  }
+
   void note_change(Pair before, Pair after) {
-    const std::size_t counters = model_.counters;
-    const auto tallies = [&](StateId state) { return model_.tallies + index(state) * counters; };
-    for (std::size_t counter = 0; counter < counters; ++counter) {
-      measures_[first_counter + counter] +=
-          tallies(after.initiator)[counter] + tallies(after.responder)[counter] -
-          tallies(before.initiator)[counter] - tallies(before.responder)[counter];
+    for (std::size_t counter = 0; counter < model_.counters; ++counter) {
+      measures_[first_counter + counter] += gain(counter, before, after);
     }
     measures_[edges_measure] += (after.connected ? 1 : 0) - (before.connected ? 1 : 0);
   }
@@ -34,6 +39,14 @@ class Watch {
   const ConditionInput& input() const { return input_; }
 
  private:
+  std::int64_t gain(std::size_t counter, Pair before, Pair after) const {
+    const auto tally = [&](StateId state) {
+      return model_.tallies[index(state) * model_.counters + counter];
+    };
+    return tally(after.initiator) + tally(after.responder) - tally(before.initiator) -
+           tally(before.responder);
+  }
+
   const Model& model_;
   std::vector<std::int64_t> measures_;
   ShapeProbe probe_;

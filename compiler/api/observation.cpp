@@ -71,7 +71,7 @@ void ConfigurationGraph::for_each_state(const std::function<void(std::string_vie
   }
   const runtime::Network& network = configuration_.network;
   network.for_each_agent([&](AgentId agent) {
-    if (network.links(agent).empty()) return;
+    if (!network.has_edges(agent)) return;
     const std::uint32_t state = index(network.record(agent).state);
     --rest[state];
     visit(names[state]);
@@ -87,11 +87,11 @@ void ConfigurationGraph::for_each_edge(
   std::vector<std::uint32_t> numbers(network.extent());
   std::uint32_t next = 0;
   network.for_each_agent([&](AgentId agent) {
-    if (!network.links(agent).empty()) numbers[index(agent)] = next++;
+    if (network.has_edges(agent)) numbers[index(agent)] = next++;
   });
   network.for_each_agent([&](AgentId agent) {
-    for (const runtime::Link& link : network.links(agent)) {
-      if (agent < link.neighbour) visit(numbers[index(agent)], numbers[index(link.neighbour)]);
+    for (const AgentId neighbour : network.neighbours(agent)) {
+      if (agent < neighbour) visit(numbers[index(agent)], numbers[index(neighbour)]);
     }
   });
 }

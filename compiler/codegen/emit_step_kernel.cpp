@@ -178,8 +178,9 @@ class KernelEmitter {
   }
 
   Value* flag_between(const Party& one, const Party& other) {
-    const auto neighbour = [&](std::size_t link) {
-      const std::size_t offset = offsetof(Network::Record, links) + link * sizeof(runtime::Link);
+    const auto neighbour = [&](std::size_t position) {
+      const std::size_t offset =
+          offsetof(Network::Record, neighbours) + position * sizeof(runtime::AgentId);
       return b_.widen(b_.CreateLoad(b_.getInt32Ty(), b_.offset(one.address, offset)));
     };
     Value* const first = neighbour(0);
