@@ -54,7 +54,8 @@ class Scheduler {
 };
 
 std::unique_ptr<Scheduler> make_skip_scheduler(Trial& trial);
-std::unique_ptr<Scheduler> make_step_scheduler(Trial& trial);
+/// Without a kind, it takes the one that suits the trial.
+std::unique_ptr<Scheduler> make_step_scheduler(Trial& trial, std::optional<KernelKind> kind = {});
 
 /// None if `step` cannot hold this many agents.
 std::optional<KernelKind> kernel_kind(const Model& model, std::uint64_t n);

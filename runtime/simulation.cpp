@@ -26,10 +26,11 @@ bool Simulation::is_too_varied_to_skip() {
   return choice_ && choice_->must_step(static_cast<std::size_t>(live));
 }
 
-void Simulation::switch_to(Engine engine) {
+void Simulation::switch_to(Engine engine, std::optional<KernelKind> kind) {
   if (scheduler_) scheduler_->publish();
   scheduler_.reset();
-  scheduler_ = engine == Engine::step ? make_step_scheduler(trial_) : make_skip_scheduler(trial_);
+  scheduler_ =
+      engine == Engine::step ? make_step_scheduler(trial_, kind) : make_skip_scheduler(trial_);
   engine_ = engine;
 }
 

@@ -27,7 +27,7 @@ class Simulation {
 
   Engine engine() const { return engine_; }
   /// To `step` or `skip`.
-  void switch_to(Engine engine);
+  void switch_to(Engine engine, std::optional<KernelKind> kind = {});
 
  private:
   bool is_too_varied_to_skip();

@@ -189,10 +189,9 @@ std::optional<KernelKind> kernel_kind(const Model& model, std::uint64_t n) {
   return KernelKind{model.uses_edges ? Layout::network : Layout::array, n > most_small_agents};
 }
 
-std::unique_ptr<Scheduler> make_step_scheduler(Trial& trial) {
-  if (const auto kind = kernel_kind(trial.model, trial.configuration.n)) {
-    return std::make_unique<StepScheduler>(trial, *kind);
-  }
+std::unique_ptr<Scheduler> make_step_scheduler(Trial& trial, std::optional<KernelKind> kind) {
+  if (!kind) kind = kernel_kind(trial.model, trial.configuration.n);
+  if (kind) return std::make_unique<StepScheduler>(trial, *kind);
   throw LimitExceeded(
       fmt::format("with edges or more than {} states, the step engine holds at most {} agents; "
                   "skip holds any n",

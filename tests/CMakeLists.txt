@@ -1,0 +1,22 @@
+find_package(doctest REQUIRED)
+
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
+add_executable(unit_tests ${unit_sources})
+target_link_libraries(unit_tests PRIVATE popjit_api popjit_check popjit_codegen fmt::fmt
+                                         doctest::doctest)
+target_compile_definitions(unit_tests PRIVATE POPJIT_ROOT="${PROJECT_SOURCE_DIR}"
+                                              DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+# The tests' own code is not worth the optimiser's time.
+target_compile_options(unit_tests PRIVATE -O1)
+
+foreach(source ${unit_sources})
+  cmake_path(GET source STEM stem)
+  if(stem MATCHES "^(.*)_test$")
+    add_test(NAME ${CMAKE_MATCH_1} COMMAND unit_tests --source-file=*/${stem}.cpp)
+    set_tests_properties(${CMAKE_MATCH_1} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  endif()
+endforeach()
+
+# The baseline gets every advantage that its author would give it.
+add_executable(handwritten EXCLUDE_FROM_ALL bench/handwritten.cpp)
+target_compile_options(handwritten PRIVATE -O3 -march=native -ffp-contract=fast)

@@ -68,7 +68,15 @@ class FileParser {
     return line;
   }
 
-  bool starts_statement(std::size_t line) const {
+  /// Judged by the line's look too, since it may have a mistake of its own.
+  bool starts_statement(std::size_t line, bool arrow_may_follow) const {
+    const std::string_view code = code_of(source_, line);
+    const std::size_t word = name_length(code);
+    if (is_keyword(code.substr(0, word)) && code.size() > word + 1 && code[word] == ' ' &&
+        name_length(code.substr(word + 1)) != 0)
+      return true;
+    const std::size_t arrow = code.find("->");
+    if (!arrow_may_follow && arrow != std::string_view::npos && arrow != 0) return true;
     try {
       TreeBuilder builder(source_);
       parse_at(source_, source_.line_start(line), Goal::statement, builder);
@@ -88,7 +96,8 @@ class FileParser {
     const std::string_view following = code_of(source_, next);
     const bool dangling = following.starts_with("->") || following.starts_with("if ") ||
                           following.find_first_of("+)>}]") == 0;
-    return (unfinished || dangling) && !starts_statement(next);
+    return (unfinished || dangling) &&
+           !starts_statement(next, unfinished && code.find("->") == std::string_view::npos);
   }
 
   Span end_of_code_before(std::size_t line) const {
@@ -106,7 +115,9 @@ class FileParser {
 
     // An open bracket or a last operator swallows the next statement: the mistake lies before it.
     std::size_t line = error.span.line();
-    const bool swallowed = code_of(source_, line).empty() || starts_statement(line);
+    const bool swallowed = code_of(source_, line).empty() ||
+                           starts_statement(line, !is_keyword(first_word) &&
+                                                      code.find("->") == std::string_view::npos);
     if (line > first_line && error.is_expectation && swallowed) {
       const Span end = end_of_code_before(line);
       if (const Span* bracket = builder.open_bracket(); bracket && bracket->begin < end.begin) {

@@ -3,12 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "popjit/syntax/spelling.hpp"
 #include "popjit/syntax/unicode.hpp"
 
 namespace popjit::syntax {
 namespace {
+
+constexpr std::array<std::string_view, 6> keywords = {"param", "var",  "init",
+                                                      "until", "goal", "observe"};
 
 std::string_view token_at(std::string_view rest) {
   if (rest.empty() || rest[0] == '\n' || rest[0] == '#') return {};
@@ -40,10 +44,7 @@ std::string hint_for(std::string_view expected, std::string_view token,
   };
   const bool wants_arrow = expected == "`+` or `->`";
   const bool wants_operand = expected == "a state" || expected == "a name" || expected == "a value";
-  const std::vector<std::string> keywords = {"param", "var",     "init",   "until",
-                                             "goal",  "observe", "ordered"};
-  const bool in_rule = first_word == "ordered" ||
-                       std::find(keywords.begin(), keywords.end(), first_word) == keywords.end();
+  const bool in_rule = !is_keyword(first_word);
   if (!token.empty() && !first_character(token).valid) return "save the file as UTF-8";
   if (expected == "a value" && token == "if")
     return "put `if ... then ... else ...` in parentheses";
@@ -66,13 +67,21 @@ std::string hint_for(std::string_view expected, std::string_view token,
   if (is_any({"<", ">", "<=", ">=", "==", "!="}) && expected == "the end of the line") {
     return "comparisons do not chain: write `a < b and b < c`";
   }
-  if (wants_arrow && !token.empty()) return suggest(first_word, keywords);
+  if (wants_arrow && !token.empty()) {
+    std::vector<std::string> openings(keywords.begin(), keywords.end());
+    openings.emplace_back("ordered");
+    return suggest(first_word, openings);
+  }
   return suggest(token, expected == "the end of the line"
                             ? std::vector<std::string>{"if", "and", "or"}
                             : std::vector<std::string>{});
 }
 
 }  // namespace
+
+bool is_keyword(std::string_view word) {
+  return std::ranges::find(keywords, word) != keywords.end();
+}
 
 Diagnostic explain(const SyntaxError& error, std::string_view first_word,
                    const TreeBuilder& builder) {

@@ -1,0 +1,2 @@
+# popjit run -n 10
+init A: 3, B: n / 2

@@ -1,0 +1,2 @@
+# popjit run -n 10
+A + A -> A + B

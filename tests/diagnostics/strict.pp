@@ -1,0 +1,3 @@
+# popjit check --strict
+param unused = 1
+A + A -> A + B

@@ -1,0 +1,140 @@
+#include "exact_chain.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <random>
+
+namespace popjit::test {
+namespace {
+
+LabelledConfiguration interact(const SmallProtocol& protocol, LabelledConfiguration now,
+                               std::size_t initiator, std::size_t responder) {
+  const auto rule = protocol.table.find(
+      {now.states[initiator], now.states[responder], now.connected(initiator, responder)});
+  if (rule == protocol.table.end()) return now;
+  bool connected = false;
+  std::tie(now.states[initiator], now.states[responder], connected) = rule->second;
+  now.set_edge(initiator, responder, connected);
+  return now;
+}
+
+std::optional<Stop> ending(const SmallProtocol& protocol, const LabelledConfiguration& now) {
+  if (protocol.until_ones == std::ranges::count(now.states, 1)) return Stop::until;
+  if (protocol.until_edges == std::popcount(now.edges) / 2) return Stop::until;
+  for (std::size_t one = 0; one < now.states.size(); ++one) {
+    for (std::size_t other = 0; other < now.states.size(); ++other) {
+      if (one == other) continue;
+      const LabelledConfiguration next = interact(protocol, now, one, other);
+      if (next.states != now.states || next.edges != now.edges) return {};
+    }
+  }
+  return Stop::silent;
+}
+
+void add_rule(SmallProtocol& protocol, bool ordered, SmallProtocol::Triple before,
+              SmallProtocol::Triple after, bool with_edges) {
+  const auto swapped = [](SmallProtocol::Triple pair) {
+    std::swap(std::get<0>(pair), std::get<1>(pair));
+    return pair;
+  };
+  const auto side = [&](SmallProtocol::Triple pair) {
+    return fmt::format("<{}> + <{}>{}", std::get<0>(pair), std::get<1>(pair),
+                       with_edges ? fmt::format(" + {:d}", std::get<2>(pair)) : "");
+  };
+  if (protocol.table.contains(before) || (!ordered && protocol.table.contains(swapped(before))))
+    return;
+  protocol.table[before] = after;
+  if (!ordered) protocol.table.try_emplace(swapped(before), swapped(after));
+  protocol.text +=
+      fmt::format("{}{} -> {}\n", ordered ? "ordered " : "", side(before), side(after));
+}
+
+}  // namespace
+
+void LabelledConfiguration::set_edge(std::size_t one, std::size_t other, bool present) {
+  const std::uint64_t bits = std::uint64_t{1} << (one * states.size() + other) |
+                             std::uint64_t{1} << (other * states.size() + one);
+  edges = present ? edges | bits : edges & ~bits;
+}
+
+std::string LabelledConfiguration::signature() const {
+  std::vector<std::string> agents;
+  for (std::size_t one = 0; one < states.size(); ++one) {
+    std::string around;
+    for (std::size_t other = 0; other < states.size(); ++other) {
+      if (connected(one, other)) around += static_cast<char>('0' + states[other]);
+    }
+    std::ranges::sort(around);
+    agents.push_back(fmt::format("{}:{}", states[one], around));
+  }
+  std::ranges::sort(agents);
+  return fmt::to_string(fmt::join(agents, " "));
+}
+
+SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, bool with_edges) {
+  std::mt19937_64 random(seed);
+  const auto below = [&](std::size_t bound) { return static_cast<int>(random() % bound); };
+  const auto triple = [&] {
+    return SmallProtocol::Triple{below(3), below(3), with_edges && below(2) == 1};
+  };
+  SmallProtocol protocol;
+  for (std::size_t agent = 0; agent < n; ++agent)
+    protocol.start.push_back(agent < 2 ? 0 : below(3));
+  // The first rule makes sure that something happens, and that edges come about.
+  add_rule(protocol, false, {0, 0, false}, {below(3), 1 + below(2), with_edges}, with_edges);
+  for (int rule = 0; rule < (with_edges ? 14 : 5); ++rule) {
+    const bool ordered = below(3) == 0;
+    const auto before = triple();
+    add_rule(protocol, ordered, before, triple(), with_edges);
+  }
+  protocol.text += fmt::format("init <{}>: 1\n", fmt::join(protocol.start, ">: 1, <"));
+  const int condition = below(4);
+  if (condition == 0) {
+    protocol.text +=
+        fmt::format("until count(1) == {}\n", protocol.until_ones.emplace(static_cast<int>(n) - 1));
+  } else if (condition == 1 && with_edges) {
+    protocol.text +=
+        fmt::format("until edges == {}\n", protocol.until_edges.emplace(static_cast<int>(n) - 1));
+  }
+  return protocol;
+}
+
+std::string outcome_key(Stop stop, Interactions interactions, const LabelledConfiguration& last) {
+  return fmt::format("{} {} {}", static_cast<int>(stop), interactions, last.signature());
+}
+
+Law exact_law(const SmallProtocol& protocol, unsigned limit, Flaw flaw) {
+  const std::size_t n = protocol.start.size();
+  const auto weight = [&](std::size_t one, std::size_t other) {
+    if (one == other) return flaw == Flaw::agent_meets_itself ? 1.0 : 0.0;
+    return one == 0 && flaw == Flaw::first_agent_initiates_more ? 2.0 : 1.0;
+  };
+  double total = 0;
+  for (std::size_t pair = 0; pair < n * n; ++pair) total += weight(pair / n, pair % n);
+
+  Law law;
+  std::map<LabelledConfiguration, double> running = {{{protocol.start, 0}, 1.0}};
+  for (unsigned played = 0; played <= limit; ++played) {
+    std::map<LabelledConfiguration, double> next;
+    for (const auto& [now, chance] : running) {
+      const std::optional<Stop> stop = ending(protocol, now);
+      if (stop || played == limit) {
+        law[outcome_key(stop.value_or(Stop::limit), played, now)] += chance;
+        continue;
+      }
+      for (std::size_t pair = 0; pair < n * n; ++pair) {
+        const std::size_t one = pair / n;
+        const std::size_t other = pair % n;
+        if (weight(one, other) == 0) continue;
+        next[one == other ? now : interact(protocol, now, one, other)] +=
+            chance * weight(one, other) / total;
+      }
+    }
+    running = std::move(next);
+  }
+  return law;
+}
+
+}  // namespace popjit::test

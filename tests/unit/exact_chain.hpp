@@ -1,0 +1,54 @@
+#pragma once
+
+// The model, computed literally over labelled agents. It shares no code with popjit.
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "support.hpp"
+
+namespace popjit::test {
+
+struct LabelledConfiguration {
+  std::vector<int> states;
+  /// Bit a·n + b, for both orders of each edge.
+  std::uint64_t edges = 0;
+
+  bool connected(std::size_t one, std::size_t other) const {
+    return (edges >> (one * states.size() + other) & 1) != 0;
+  }
+  void set_edge(std::size_t one, std::size_t other, bool present);
+  /// Each agent's state with its neighbours' states, sorted: the same under any renaming.
+  std::string signature() const;
+  bool operator<(const LabelledConfiguration& other) const {
+    return std::tie(states, edges) < std::tie(other.states, other.edges);
+  }
+};
+
+/// A protocol over the states 0, 1, ..., as a table and as text.
+struct SmallProtocol {
+  using Triple = std::tuple<int, int, bool>;
+
+  std::map<Triple, Triple> table;
+  std::string text;
+  std::vector<int> start;
+  /// Stops once this many agents are in state 1.
+  std::optional<int> until_ones;
+  /// Stops once there are this many edges.
+  std::optional<int> until_edges;
+};
+
+SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, bool with_edges);
+
+enum class Flaw : std::uint8_t { none, agent_meets_itself, first_agent_initiates_more };
+
+std::string outcome_key(Stop stop, Interactions interactions, const LabelledConfiguration& last);
+
+/// The law of `outcome_key` for a run of at most `limit` interactions.
+Law exact_law(const SmallProtocol& protocol, unsigned limit, Flaw flaw = Flaw::none);
+
+}  // namespace popjit::test

@@ -1,0 +1,116 @@
+// Each way of running a protocol, against the exact Markov chain of small random protocols.
+
+#include "exact_chain.hpp"
+#include "popjit/api/observation.hpp"
+#include "popjit/api/trial_model.hpp"
+#include "popjit/ir/init.hpp"
+#include "popjit/runtime/simulation.hpp"
+
+namespace popjit::test {
+namespace {
+
+using runtime::KernelKind;
+using runtime::Layout;
+using runtime::Simulation;
+
+constexpr unsigned limit = 7;
+constexpr std::uint64_t runs = 3000;
+
+using Driver = std::function<Stop(Simulation&)>;
+
+LabelledConfiguration read_back(const Graph& graph) {
+  LabelledConfiguration last;
+  graph.for_each_state([&](std::string_view state) { last.states.push_back(state[0] - '0'); });
+  graph.for_each_edge(
+      [&](std::uint64_t one, std::uint64_t other) { last.set_edge(one, other, true); });
+  return last;
+}
+
+struct Bench {
+  explicit Bench(const SmallProtocol& protocol, const CompileOptions& options = {})
+      : compilation({"random.pp", protocol.text}, options, api::Compilation::Purpose::use) {
+    REQUIRE_FALSE(has_errors(compilation.report.diagnostics));
+  }
+
+  Tally sample(const Driver& drive, Engine engine = Engine::skip) const {
+    const ir::Init init = compilation.program.init.value_or(ir::Init());
+    const std::vector<std::uint64_t> counts = ir::initial_counts(compilation.program, init, {});
+    Tally seen;
+    for (std::uint64_t trial = 0; trial < runs; ++trial) {
+      api::TrialModel model(compilation);
+      Simulation simulation(model, model.start(init, counts), engine, runtime::Random(1, trial));
+      const Stop stop = drive(simulation);
+      const api::ConfigurationGraph graph(model.states(), simulation.configuration());
+      ++seen[outcome_key(stop, simulation.interactions(), read_back(graph))];
+    }
+    return seen;
+  }
+
+  api::Compilation compilation;
+};
+
+Stop straight(Simulation& simulation) { return simulation.advance(limit); }
+
+Stop alternating(Simulation& simulation) {
+  for (unsigned pause = 2; pause < limit; pause += 2) {
+    simulation.advance(pause);
+    simulation.switch_to(simulation.engine() == Engine::step ? Engine::skip : Engine::step);
+  }
+  return simulation.advance(limit);
+}
+
+/// The loops that are meant for large populations work for any.
+Driver stepping(KernelKind kind) {
+  return [kind](Simulation& simulation) {
+    simulation.switch_to(Engine::step, kind);
+    return simulation.advance(limit);
+  };
+}
+
+void check_all_engines(std::uint64_t seed, std::size_t n, bool with_edges) {
+  const SmallProtocol protocol = random_protocol(seed, n, with_edges);
+  CAPTURE(protocol.text);
+  const Law law = exact_law(protocol, limit);
+  const Bench bench(protocol);
+  for (const Engine engine : all_engines) {
+    CAPTURE(engine);
+    CHECK_LT(deviations(bench.sample(straight, engine), law), allowed_deviations);
+  }
+  CHECK_LT(deviations(bench.sample(alternating), law), allowed_deviations);
+  CHECK_LT(
+      deviations(bench.sample(stepping({with_edges ? Layout::network : Layout::array, true})), law),
+      allowed_deviations);
+  if (!with_edges) {
+    CHECK_LT(deviations(bench.sample(stepping({Layout::counts, true})), law), allowed_deviations);
+  }
+
+  CompileOptions without_table;
+  without_table.table_budget = 0;
+  const Bench calling(protocol, without_table);
+  REQUIRE_FALSE(calling.compilation.table);
+  CHECK_LT(deviations(calling.sample(alternating), law), allowed_deviations);
+}
+
+}  // namespace
+
+TEST_CASE("every engine has the exact law, with edges") {
+  for (std::uint64_t seed = 0; seed < 24; ++seed) check_all_engines(seed, 2 + seed % 4, true);
+}
+
+TEST_CASE("every engine has the exact law, without edges") {
+  for (std::uint64_t seed = 100; seed < 112; ++seed) check_all_engines(seed, 2 + seed % 4, false);
+}
+
+TEST_CASE("the test of law catches a planted bias") {
+  SmallProtocol protocol;
+  protocol.text = "ordered <0> + <1> + 0 -> <0> + <2> + 1\ninit <0>: 1, <1>: 4";
+  protocol.table[{0, 1, false}] = {0, 2, true};
+  protocol.start = {0, 1, 1, 1, 1};
+  const Tally seen = Bench(protocol).sample(straight);
+  CHECK_LT(deviations(seen, exact_law(protocol, limit)), allowed_deviations);
+  for (const Flaw flaw : {Flaw::agent_meets_itself, Flaw::first_agent_initiates_more}) {
+    CHECK_GT(deviations(seen, exact_law(protocol, limit, flaw)), allowed_deviations);
+  }
+}
+
+}  // namespace popjit::test

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <doctest/doctest.h>
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "popjit/api/popjit.hpp"
+
+namespace popjit::test {
+
+inline constexpr std::array all_engines = {Engine::step, Engine::skip, Engine::automatic};
+
+Protocol compile(const std::string& text, const CompileOptions& options = {});
+/// From protocols/.
+Protocol load(const std::string& path, const CompileOptions& options = {});
+RunOptions trials(std::uint64_t count, std::uint64_t n, Engine engine = Engine::automatic);
+std::uint64_t count_of(const Sample& sample, const std::string& state);
+/// The changing transitions, each like "A B 0 > C D 1".
+std::vector<std::string> transitions(const Protocol& protocol);
+
+/// Seeds are fixed, so a test that passes once always does. The allowance is for changes that
+/// give a seed other numbers.
+inline constexpr double allowed_deviations = 5;
+
+struct Mean {
+  double value = 0, error = 0;
+
+  double deviations_from(Mean other) const;
+};
+
+Mean mean_of(const std::vector<double>& values);
+Mean mean_of(const std::vector<Result>& results,
+             const std::function<double(const Result&)>& figure);
+Mean mean_interactions(const std::vector<Result>& results);
+
+using Law = std::map<std::string, double>;
+using Tally = std::map<std::string, std::uint64_t>;
+
+/// Pearson's statistic as a normal deviate; infinite if something was seen that cannot happen.
+double deviations(const Tally& seen, const Law& law);
+
+}  // namespace popjit::test
