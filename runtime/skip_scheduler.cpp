@@ -64,8 +64,9 @@ class SkipScheduler final : public Scheduler {
       const Weight candidates = this->candidates();
       if (candidates == 0) return turn(Stop::silent);
       const Interactions next_hit =
-          postponed_hit_ ? *std::exchange(postponed_hit_, {})
-                         : now + waits_.draw(static_cast<double>(candidates), all_pairs, random_);
+          postponed_hit_ != 0
+              ? std::exchange(postponed_hit_, 0)
+              : now + waits_.draw(static_cast<double>(candidates), all_pairs, random_);
       if (next_hit > limit) {
         postponed_hit_ = next_hit;
         now = limit;
@@ -211,8 +212,8 @@ class SkipScheduler final : public Scheduler {
   EdgeIndex<Weight> edges_;
   Weight all_pairs_;
   GeometricSampler waits_;
-  /// A hit that was drawn, but lay beyond a limit.
-  std::optional<Interactions> postponed_hit_;
+  /// A hit that was drawn, but lay beyond a limit; else 0.
+  Interactions postponed_hit_ = 0;
   /// A cache, in which connected pairs have the odd places.
   std::array<Reaction, 128> reactions_;
   Streak streak_;

@@ -43,7 +43,7 @@ class Streak {
  private:
   Reaction reaction_;
   std::size_t played_ = length;
-  std::array<std::uint64_t, length> offsets_;
+  std::array<std::uint64_t, length> offsets_{};
 };
 
 }  // namespace popjit::runtime

@@ -6,6 +6,7 @@ target_link_libraries(unit_tests PRIVATE popjit_api popjit_check popjit_codegen 
                                          doctest::doctest)
 target_compile_definitions(unit_tests PRIVATE POPJIT_ROOT="${PROJECT_SOURCE_DIR}"
                                               DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The tests' own code is not worth the optimiser's time.
 target_compile_options(unit_tests PRIVATE -O1)
 
@@ -16,6 +17,11 @@ foreach(source ${unit_sources})
     set_tests_properties(${CMAKE_MATCH_1} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
   endif()
 endforeach()
+
+add_executable(example example.cpp)
+target_link_libraries(example PRIVATE popjit_api)
+add_test(NAME example COMMAND example)
+set_tests_properties(example PROPERTIES PASS_REGULAR_EXPRESSION "^[0-9.]+\n[0-9.]+\n[0-9.]+\n$")
 
 # The baseline gets every advantage that its author would give it.
 add_executable(handwritten EXCLUDE_FROM_ALL bench/handwritten.cpp)

@@ -44,6 +44,7 @@ void Protocol::for_each_transition(const std::function<void(const Transition&)>&
             .hint("--check-limit lets the check go further"));
   }
   const ir::Program& program = compilation_->program;
+  const std::optional<runtime::TransitionTable>& table = compilation_->table;
   api::StateSpace space = *compilation_->states;
   const auto function = compilation_->jit->offer_function(space.values());
   check::PairIndex candidates(program, space.values());
@@ -64,8 +65,8 @@ void Protocol::for_each_transition(const std::function<void(const Transition&)>&
     for (const std::uint32_t other : partners[one]) {
       for (int flag = 0; flag <= (summary().uses_edges ? 1 : 0); ++flag) {
         const runtime::Pair before{StateId{one}, StateId{other}, flag == 1};
-        const runtime::Pair after = compilation_->table ? compilation_->table->outcome(before)
-                                                        : space.outcome(*function, before);
+        const runtime::Pair after =
+            table ? table->outcome(before) : space.outcome(*function, before);
         if (after == before) continue;
         const ir::Rule& rule =
             program.rules[std::ranges::min(space.offers(*function, before), {}, &ir::Offer::rule)

@@ -73,9 +73,8 @@ class TrialRun {
       if (plan_.observer.on_progress) plan_.observer.on_progress(trial_, so_far);
       return !plan_.is_interrupted() && !abandoned();
     };
-    const bool is_traced = plan_.observer.on_sample && plan_.options.every;
-    const Stop stop = is_traced ? play_traced(*plan_.options.every, poll)
-                                : simulation_.advance(plan_.limit, poll);
+    const std::optional<Time> every = plan_.observer.on_sample ? plan_.options.every : std::nullopt;
+    const Stop stop = every ? play_traced(*every, poll) : simulation_.advance(plan_.limit, poll);
 
     const ir::Program& program = plan_.compilation.program;
     api::Observation observation = observe();
@@ -83,7 +82,7 @@ class TrialRun {
     if (stop == Stop::until && program.until) observation.evaluate(*program.until, "`until`");
     Result result{observation.sample(trial_), plan_.options.seed, stop, {}};
     if (program.goal) result.goal = observation.evaluate(*program.goal, "the goal") != 0;
-    if (is_traced && last_sampled_ != result.interactions) record(result);
+    if (every && last_sampled_ != result.interactions) record(result);
     return result;
   }
 

@@ -198,15 +198,16 @@ void emit_transition(llvm::Module& module, const ir::Program& program,
     llvm::Type* const offer_type = llvm::ArrayType::get(b.getInt8Ty(), sizeof(ir::Offer));
     Value* const offer = b.CreateGEP(offer_type, b.argument(2), b.get(count));
     BasicBlock* const next_rule = b.block("next_rule");
-    for (std::uint8_t swapped = 0; swapped < (program.rules[index].ordered ? 1 : 2); ++swapped) {
-      const std::size_t first = agents.at(swapped);
-      const std::size_t second = agents.at(1 - swapped);
+    for (const bool swapped : {false, true}) {
+      if (swapped && program.rules[index].ordered) break;
+      const std::size_t first = agents[swapped ? 1 : 0];
+      const std::size_t second = agents[swapped ? 0 : 1];
       Value* const offered =
           b.CreateCall(rule, {b.argument(0), b.offset(meeting, first), b.offset(meeting, second),
                               flag, b.offset(offer, first), b.offset(offer, second), offer});
       BasicBlock* const failed = b.block("failed");
       b.require(b.CreateIsNotNull(offered), failed);
-      b.CreateStore(b.getInt8(swapped), b.offset(offer, offsetof(ir::Offer, swapped)));
+      b.CreateStore(b.getInt8(swapped ? 1 : 0), b.offset(offer, offsetof(ir::Offer, swapped)));
       b.CreateStore(b.CreateAdd(b.get(count), b.number(1)), count);
       b.CreateBr(next_rule);
       b.SetInsertPoint(failed);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <tuple>
 #include <utility>
 
@@ -116,14 +117,14 @@ bool has_errors(const Diagnostics& diagnostics) {
 }
 
 void sort_by_place(Diagnostics& diagnostics) {
-  const auto place = [](const Diagnostic& one) {
-    static const Excerpt nowhere;
-    const Excerpt& first = one.excerpts.empty() ? nowhere : one.excerpts.front();
-    return std::tie(first.file, first.line, first.column);
-  };
-  std::stable_sort(
-      diagnostics.begin(), diagnostics.end(),
-      [&](const Diagnostic& left, const Diagnostic& right) { return place(left) < place(right); });
+  // A multimap keeps the order of equals, and libstdc++ 12's stable_sort makes clang warn.
+  std::multimap<std::tuple<std::string, std::size_t, std::size_t>, Diagnostic> sorted;
+  for (Diagnostic& one : diagnostics) {
+    const Excerpt first = one.excerpts.empty() ? Excerpt() : one.excerpts.front();
+    sorted.emplace(std::tuple(first.file, first.line, first.column), std::move(one));
+  }
+  diagnostics.clear();
+  for (auto& entry : sorted) diagnostics.push_back(std::move(entry.second));
 }
 
 Error::Error(Diagnostics diagnostics)

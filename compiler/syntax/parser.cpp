@@ -108,7 +108,8 @@ class FileParser {
   }
 
   /// Reports the error, and returns the offset of the next statement.
-  std::size_t recover(SyntaxError error, std::size_t first_line, const TreeBuilder& builder) {
+  std::size_t recover(const SyntaxError& error, std::size_t first_line,
+                      const TreeBuilder& builder) {
     const std::string_view code = code_of(source_, first_line);
     const std::string_view first_word = code.substr(0, name_length(code));
     note_broken_names(first_word, builder);

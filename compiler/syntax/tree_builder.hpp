@@ -61,7 +61,7 @@ class TreeBuilder {
  private:
   struct Bracket {
     Span span;
-    std::size_t first_node;
+    std::size_t first_node = 0;
   };
 
   const Source& source_;

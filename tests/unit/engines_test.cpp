@@ -86,7 +86,7 @@ TEST_CASE("at n = 1e15 the changes in a short time are binomial") {
     RunOptions options = trials(300, max_population, engine);
     options.interactions = 8000;
     const Mean changes = mean_of(protocol.run(options), [](const Result& result) {
-      return static_cast<double>(count_of(result, "C") - max_population / 4);
+      return static_cast<double>(count_of(result, "C") - 250'000'000'000'000);
     });
     CHECK_LT(changes.deviations_from({8000.0 / 8}), allowed_deviations);
   }

@@ -13,8 +13,8 @@ using runtime::KernelKind;
 using runtime::Layout;
 using runtime::Simulation;
 
-constexpr unsigned limit = 7;
-constexpr std::uint64_t runs = 3000;
+constexpr unsigned horizon = 7;
+constexpr std::uint64_t runs_per_law = 3000;
 
 using Driver = std::function<Stop(Simulation&)>;
 
@@ -36,7 +36,7 @@ struct Bench {
     const ir::Init init = compilation.program.init.value_or(ir::Init());
     const std::vector<std::uint64_t> counts = ir::initial_counts(compilation.program, init, {});
     Tally seen;
-    for (std::uint64_t trial = 0; trial < runs; ++trial) {
+    for (std::uint64_t trial = 0; trial < runs_per_law; ++trial) {
       api::TrialModel model(compilation);
       Simulation simulation(model, model.start(init, counts), engine, runtime::Random(1, trial));
       const Stop stop = drive(simulation);
@@ -49,28 +49,28 @@ struct Bench {
   api::Compilation compilation;
 };
 
-Stop straight(Simulation& simulation) { return simulation.advance(limit); }
+Stop straight(Simulation& simulation) { return simulation.advance(horizon); }
 
 Stop alternating(Simulation& simulation) {
-  for (unsigned pause = 2; pause < limit; pause += 2) {
+  for (unsigned pause = 2; pause < horizon; pause += 2) {
     simulation.advance(pause);
     simulation.switch_to(simulation.engine() == Engine::step ? Engine::skip : Engine::step);
   }
-  return simulation.advance(limit);
+  return simulation.advance(horizon);
 }
 
 /// The loops that are meant for large populations work for any.
 Driver stepping(KernelKind kind) {
   return [kind](Simulation& simulation) {
     simulation.switch_to(Engine::step, kind);
-    return simulation.advance(limit);
+    return simulation.advance(horizon);
   };
 }
 
 void check_all_engines(std::uint64_t seed, std::size_t n, bool with_edges) {
   const SmallProtocol protocol = random_protocol(seed, n, with_edges);
   CAPTURE(protocol.text);
-  const Law law = exact_law(protocol, limit);
+  const Law law = exact_law(protocol, horizon);
   const Bench bench(protocol);
   for (const Engine engine : all_engines) {
     CAPTURE(engine);
@@ -107,9 +107,9 @@ TEST_CASE("the test of law catches a planted bias") {
   protocol.table[{0, 1, false}] = {0, 2, true};
   protocol.start = {0, 1, 1, 1, 1};
   const Tally seen = Bench(protocol).sample(straight);
-  CHECK_LT(deviations(seen, exact_law(protocol, limit)), allowed_deviations);
+  CHECK_LT(deviations(seen, exact_law(protocol, horizon)), allowed_deviations);
   for (const Flaw flaw : {Flaw::agent_meets_itself, Flaw::first_agent_initiates_more}) {
-    CHECK_GT(deviations(seen, exact_law(protocol, limit, flaw)), allowed_deviations);
+    CHECK_GT(deviations(seen, exact_law(protocol, horizon, flaw)), allowed_deviations);
   }
 }
 
