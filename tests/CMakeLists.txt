@@ -25,4 +25,4 @@ set_tests_properties(example PROPERTIES PASS_REGULAR_EXPRESSION "^[0-9.]+\n[0-9.
 
 # The baseline gets every advantage that its author would give it.
 add_executable(handwritten EXCLUDE_FROM_ALL bench/handwritten.cpp)
-target_compile_options(handwritten PRIVATE -O3 -march=native -ffp-contract=fast)
+target_compile_options(handwritten PRIVATE -O3 -march=native -ffp-contract=fast -Wno-pedantic)
