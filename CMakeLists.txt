@@ -53,7 +53,7 @@ endfunction()
 
 popjit_stage(runtime runtime PUBLIC tsl::robin_map Threads::Threads)
 popjit_stage(syntax compiler/syntax taocpp::pegtl ${UTF8PROC_LIBRARY})
-popjit_stage(ir compiler/ir PUBLIC popjit_syntax tsl::robin_map)
+popjit_stage(ir compiler/ir nlohmann_json::nlohmann_json PUBLIC popjit_syntax tsl::robin_map)
 popjit_stage(check compiler/check PUBLIC popjit_ir)
 popjit_stage(codegen compiler/codegen PUBLIC popjit_ir popjit_runtime)
 popjit_stage(api compiler/api popjit_check popjit_codegen PUBLIC popjit_syntax popjit_runtime)

@@ -17,6 +17,7 @@ constexpr std::size_t most_live_states = max_live_states_with_edges / 4;
 double interaction_cost(KernelKind kind, const Model& model) {
   if (kind.layout == Layout::counts) return 8 + 0.2 * static_cast<double>(model.state_count());
   const double lookup = model.table == nullptr ? call_cost : 0;
+  if (model.picks_edges) return lookup + (kind.large ? 100 : 20);
   if (kind.layout == Layout::array) return lookup + (kind.large ? 8 : 3);
   return lookup + (kind.large ? 25 : 6);
 }

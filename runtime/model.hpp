@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "popjit/runtime/network.hpp"
 #include "popjit/runtime/step_kernel.hpp"
 #include "popjit/runtime/transition_table.hpp"
 
@@ -23,11 +24,16 @@ class Model {
 
   virtual std::size_t state_count() const = 0;
   virtual StepKernel step_kernel(KernelKind kind) = 0;
+  /// How often the network has the protocol's path pattern with this number.
+  virtual std::int64_t count_paths(std::size_t pattern, const Network& network) = 0;
 
   const TransitionTable* table = nullptr;
   bool uses_edges = false;
+  /// An interaction picks an edge and a direction. No pair without an edge changes, then.
+  bool picks_edges = false;
   /// Null if the run has no stop condition.
   Condition until = nullptr;
+  bool until_reads_paths = false;
   /// One agent in state s adds `tallies[s * counters + k]` to the condition's counter k.
   std::size_t counters = 0;
   const std::int64_t* tallies = nullptr;

@@ -54,6 +54,7 @@ class Scheduler {
 };
 
 std::unique_ptr<Scheduler> make_skip_scheduler(Trial& trial);
+std::unique_ptr<Scheduler> make_edge_step_scheduler(Trial& trial);
 /// Without a kind, it takes the one that suits the trial.
 std::unique_ptr<Scheduler> make_step_scheduler(Trial& trial, std::optional<KernelKind> kind = {});
 

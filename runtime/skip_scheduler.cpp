@@ -6,6 +6,8 @@
 // uniform among the candidates. We draw those two and play that one interaction; all that were
 // skipped would have changed nothing. W is 0 exactly when the configuration is silent.
 //
+// If the scheduler picks among edges, the same holds with twice their number in place of n(n-1).
+//
 // A candidate with an edge is an end of one of the active edges, which are kept in a list. For
 // those without, LiveStates picks the two states by their exact number of unconnected pairs; we
 // then draw agents from those states until two are not connected, which leaves them uniform.
@@ -30,6 +32,7 @@ class SkipScheduler final : public Scheduler {
       : trial_(trial),
         model_(trial.model),
         uses_edges_(model_.uses_edges),
+        picks_edges_(model_.picks_edges),
         random_(trial.random.next(), 0),
         live_(model_, trial.configuration.counts),
         edges_(trial.configuration.network, live_, random_),
@@ -54,7 +57,7 @@ class SkipScheduler final : public Scheduler {
   Weight candidates() const { return live_.total() + 2 * Weight{edges_.active_edges()}; }
 
   [[gnu::flatten]] Turn play_hits(Interactions limit) {
-    const auto all_pairs = static_cast<double>(all_pairs_);
+    auto all_pairs = static_cast<double>(all_pairs_);
     Interactions now = trial_.now;
     const auto turn = [&](std::optional<Stop> stop) {
       trial_.now = now;
@@ -63,6 +66,7 @@ class SkipScheduler final : public Scheduler {
     for (; hits_ < hits_per_slice; ++hits_) {
       const Weight candidates = this->candidates();
       if (candidates == 0) return turn(Stop::silent);
+      if (picks_edges_) all_pairs = 2 * static_cast<double>(trial_.configuration.network.edges());
       const Interactions next_hit =
           postponed_hit_ != 0
               ? std::exchange(postponed_hit_, 0)
@@ -206,7 +210,7 @@ class SkipScheduler final : public Scheduler {
 
   Trial& trial_;
   Model& model_;
-  bool uses_edges_;
+  bool uses_edges_, picks_edges_;
   Random random_;
   LiveStates<Weight> live_;
   EdgeIndex<Weight> edges_;

@@ -41,8 +41,9 @@ inline std::size_t array_element_bytes(const TransitionTable* table) {
 struct ConditionInput {
   /// n, the number of edges, and then the counters.
   std::int64_t* measures = nullptr;
-  void* probe = nullptr;
-  std::uint64_t (*has_shape)(void* probe, std::uint64_t shape) = nullptr;
+  /// For the figures that are worked out only when asked for: shapes and paths.
+  void* watch = nullptr;
+  std::int64_t (*probe)(void* watch, std::uint64_t which) = nullptr;
 };
 
 /// Returns 1 if the condition holds, or if its arithmetic fails; else 0.

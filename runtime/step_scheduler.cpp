@@ -190,6 +190,7 @@ std::optional<KernelKind> kernel_kind(const Model& model, std::uint64_t n) {
 }
 
 std::unique_ptr<Scheduler> make_step_scheduler(Trial& trial, std::optional<KernelKind> kind) {
+  if (trial.model.picks_edges) return make_edge_step_scheduler(trial);
   if (!kind) kind = kernel_kind(trial.model, trial.configuration.n);
   if (kind) return std::make_unique<StepScheduler>(trial, *kind);
   throw LimitExceeded(

@@ -2,8 +2,11 @@
 
 namespace popjit::runtime {
 
-Watch::Watch(const Model& model, const Configuration& configuration)
-    : model_(model), measures_(first_counter + model.counters), probe_(configuration) {
+Watch::Watch(Model& model, const Configuration& configuration)
+    : model_(model),
+      network_(configuration.network),
+      measures_(first_counter + model.counters),
+      shapes_(configuration) {
   measures_[0] = static_cast<std::int64_t>(configuration.n);
   measures_[edges_measure] = static_cast<std::int64_t>(configuration.network.edges());
   for (std::size_t state = 0; state < configuration.counts.size(); ++state) {
@@ -12,9 +15,14 @@ Watch::Watch(const Model& model, const Configuration& configuration)
                                             model.tallies[state * model.counters + counter];
     }
   }
-  input_ = {measures_.data(), &probe_, [](void* probe, std::uint64_t shape) -> std::uint64_t {
-              return static_cast<ShapeProbe*>(probe)->has(static_cast<Shape>(shape)) ? 1 : 0;
+  input_ = {measures_.data(), this, [](void* watch, std::uint64_t which) {
+              return static_cast<Watch*>(watch)->probe(which);
             }};
+}
+
+std::int64_t Watch::probe(std::uint64_t which) {
+  if (which >= first_path_probe) return model_.count_paths(which - first_path_probe, network_);
+  return shapes_.has(static_cast<Shape>(which)) ? 1 : 0;
 }
 
 }  // namespace popjit::runtime

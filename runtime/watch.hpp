@@ -13,14 +13,16 @@ class Watch {
  public:
   static constexpr std::size_t edges_measure = 1;
   static constexpr std::size_t first_counter = 2;
+  static constexpr std::uint64_t first_path_probe = 4;
 
-  Watch(const Model& model, const Configuration& configuration);
+  Watch(Model& model, const Configuration& configuration);
   Watch(const Watch&) = delete;
   Watch& operator=(const Watch&) = delete;
 
   /// Whether a change can make a difference to the condition.
   bool is_affected(Pair before, Pair after) const {
     if (model_.until == nullptr) return false;
+    if (model_.until_reads_paths) return true;
     for (std::size_t counter = 0; counter < model_.counters; ++counter) {
       if (gain(counter, before, after) != 0) return true;
     }
@@ -36,6 +38,8 @@ class Watch {
 
   bool holds() const { return model_.until != nullptr && model_.until(&input_) != 0; }
 
+  /// Whether the network has a Shape, or how often it has a path pattern.
+  std::int64_t probe(std::uint64_t which);
   const ConditionInput& input() const { return input_; }
 
  private:
@@ -47,9 +51,10 @@ class Watch {
            tally(before.responder);
   }
 
-  const Model& model_;
+  Model& model_;
+  const Network& network_;
   std::vector<std::int64_t> measures_;
-  ShapeProbe probe_;
+  ShapeProbe shapes_;
   ConditionInput input_;
 };
 

@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
+#include <algorithm>
 
+#include "popjit/api/read_file.hpp"
 #include "popjit/check/check.hpp"
-#include "popjit/check/pair_index.hpp"
+#include "popjit/check/pair_walk.hpp"
 #include "popjit/ir/init.hpp"
 #include "popjit/ir/lower.hpp"
 
@@ -13,6 +14,8 @@ namespace popjit::api {
 namespace {
 
 constexpr std::uint64_t assumed_population = 1000;
+/// Few states of a large product are ever live together, so its table would not repay its filling.
+constexpr std::uint32_t max_tabled_product = 1024;
 
 }  // namespace
 
@@ -60,7 +63,7 @@ void Compilation::run_stages(const SourceText& source, const CompileOptions& opt
   summary.complete = findings.complete;
   if (findings.complete || findings.has_conflicts) summary.deterministic = !findings.has_conflicts;
   summary.uses_edges = program.uses_edges();
-  summary.uniform = !program.reads_n;
+  summary.uniform = program.is_uniform;
   if (program.reads_n) summary.n = n.value_or(assumed_population);
 
   if (n && program.init) ir::initial_counts(program, *program.init, n);
@@ -78,14 +81,13 @@ bool Compilation::lower(const SourceText& source, const CompileOptions& options,
   const auto text = std::make_shared<const syntax::Source>(source.name, source.bytes);
   const auto lower_at = [&](std::uint64_t population) {
     return ir::lower(text, {static_cast<std::int64_t>(population), options.parameters, options.init,
-                            options.until, options.goal});
+                            options.until, options.goal, read_file});
   };
   ir::Lowered lowered = lower_at(n.value_or(assumed_population));
 
   const std::optional<ir::Init>& init = lowered.program.init;
   if (!n && init && init->is_fixed && !has_errors(lowered.diagnostics)) {
-    const std::vector<std::uint64_t> counts = ir::initial_counts(lowered.program, *init, {});
-    const auto total = std::accumulate(counts.begin(), counts.end(), __uint128_t{0});
+    const __uint128_t total = ir::fixed_population(lowered.program, *init);
     require_population(total);
     n = static_cast<std::uint64_t>(total);
     if (lowered.program.reads_n) lowered = lower_at(*n);
@@ -93,7 +95,7 @@ bool Compilation::lower(const SourceText& source, const CompileOptions& options,
   program = std::move(lowered.program);
   add(lowered.diagnostics);
   if (!n && program.reads_n && purpose == Purpose::use) {
-    throw Error(Diagnostic::refusal("population", "this protocol is not uniform, so it needs -n")
+    throw Error(Diagnostic::refusal("population", "this protocol cannot be compiled without -n")
                     .at(*program.reads_n, "it depends on n here"));
   }
   return !lowered.lost_init;
@@ -102,22 +104,28 @@ bool Compilation::lower(const SourceText& source, const CompileOptions& options,
 void Compilation::fill_table(std::uint64_t budget) {
   const bool uses_edges = program.uses_edges();
   if (runtime::TransitionTable::bytes_for(states->size(), uses_edges) > budget) return;
+  if (program.is_layered() && states->size() > max_tabled_product) return;
   runtime::TransitionTable& filled = table.emplace(states->size(), uses_edges);
   const auto function = jit->offer_function(states->values());
-  check::PairIndex candidates(program, states->values());
-  for (std::uint32_t one = 0; one < states->size(); ++one) {
-    for (const std::uint32_t other : candidates.add(states->value(runtime::StateId{one}))) {
-      for (int flag = 0; flag <= (uses_edges ? 1 : 0); ++flag) {
-        const runtime::Pair pair{runtime::StateId{one}, runtime::StateId{other}, flag == 1};
-        filled.set(pair, states->outcome(*function, pair));
-        filled.set(pair.swapped(), states->outcome(*function, pair.swapped()));
-      }
-    }
+  check::PairWalk walk(program, states->values(), *function);
+  for (std::uint32_t state = 0; state < states->size(); ++state)
+    walk.add(states->value(runtime::StateId{state}));
+  const auto pair = [](check::NumberedPair numbered) {
+    return runtime::Pair{runtime::StateId{numbered.initiator}, runtime::StateId{numbered.responder},
+                         numbered.flag == 1};
+  };
+  while (!walk.is_done()) {
+    walk.step([&](auto before, auto after) { filled.set(pair(before), pair(after)); },
+              [](auto&&... /*offers*/) {});
   }
 }
 
 void Compilation::add(const Diagnostics& diagnostics) {
-  report.diagnostics.insert(report.diagnostics.end(), diagnostics.begin(), diagnostics.end());
+  const std::vector<std::string>& allowed = program.allowed_warnings;
+  for (const Diagnostic& diagnostic : diagnostics) {
+    if (std::ranges::find(allowed, diagnostic.name) == allowed.end())
+      report.diagnostics.push_back(diagnostic);
+  }
 }
 
 }  // namespace popjit::api

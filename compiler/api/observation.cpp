@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "popjit/ir/evaluator.hpp"
-#include "popjit/runtime/watch.hpp"
 
 namespace popjit::api {
 
@@ -13,37 +12,35 @@ using runtime::AgentId;
 using runtime::StateId;
 using runtime::Watch;
 
-Observation::Observation(const ir::Program& program, const StateSpace& states,
+Observation::Observation(const ir::Program& program, TrialModel& model,
                          const runtime::Configuration& configuration, Interactions interactions)
     : program_(program),
-      states_(states),
+      states_(model.states()),
       configuration_(configuration),
       interactions_(interactions),
-      probe_(configuration),
+      watch_(model, configuration),
       measures_(Watch::first_counter + program.counters.size()) {
   measures_[0] = static_cast<std::int64_t>(configuration.n);
   measures_[Watch::edges_measure] = static_cast<std::int64_t>(configuration.network.edges());
   for (std::uint32_t state = 0; state < configuration.counts.size(); ++state) {
     if (configuration.counts[state] == 0) continue;
     live_.push_back(StateId{state});
-    for (const std::uint32_t counter : states.counters_of(live_.back())) {
+    for (const std::uint32_t counter : states_.counters_of(live_.back())) {
       measures_[Watch::first_counter + counter] +=
           static_cast<std::int64_t>(configuration.counts[state]);
     }
   }
   std::ranges::sort(live_, [&](StateId left, StateId right) {
-    return states.values().less(states.value(left), states.value(right));
+    return states_.values().less(states_.value(left), states_.value(right));
   });
 }
 
 std::int64_t Observation::evaluate(const ir::Expression& expression, std::string_view what) {
   // A condition makes no tuples, so it needs no store of its own.
   ir::ValueStore none;
-  const auto has_shape = [&](ir::Shape shape) {
-    return probe_.has(static_cast<runtime::Shape>(shape));
-  };
+  const auto probe = [&](std::uint32_t which) { return watch_.probe(which); };
   try {
-    return ir::Evaluator(program_, none).evaluate(expression, {{}, measures_, has_shape}).payload;
+    return ir::Evaluator(program_, none).evaluate(expression, {{}, measures_, probe}).payload;
   } catch (const ir::Fault& fault) {
     throw Error(Diagnostic::error(fault.name, fmt::format("{} in {}", fault.cause, what))
                     .at(fault.span, fmt::format("after {} interactions", interactions_)));

@@ -5,15 +5,15 @@
 #include <vector>
 
 #include "popjit/api/popjit.hpp"
-#include "popjit/api/state_space.hpp"
-#include "popjit/runtime/shapes.hpp"
+#include "popjit/api/trial_model.hpp"
+#include "popjit/runtime/watch.hpp"
 
 namespace popjit::api {
 
 /// Reads one moment of a run, with the plain evaluator.
 class Observation {
  public:
-  Observation(const ir::Program& program, const StateSpace& states,
+  Observation(const ir::Program& program, TrialModel& model,
               const runtime::Configuration& configuration, Interactions interactions);
 
   Sample sample(std::uint64_t trial);
@@ -25,7 +25,7 @@ class Observation {
   const StateSpace& states_;
   const runtime::Configuration& configuration_;
   Interactions interactions_;
-  runtime::ShapeProbe probe_;
+  runtime::Watch watch_;
   std::vector<runtime::StateId> live_;
   std::vector<std::int64_t> measures_;
 };

@@ -40,7 +40,7 @@ class Time {
 };
 
 struct SourceText {
-  std::string name;  ///< For diagnostics.
+  std::string name;  ///< For diagnostics. Files that the text names are looked for beside it.
   std::string bytes;
 
   /// `-` is standard input.
@@ -72,7 +72,7 @@ struct Summary {
   std::optional<bool> deterministic;
   bool uses_edges = false;
   bool uniform = true;
-  /// The n for which a protocol that is not uniform was checked.
+  /// The n for which the protocol was checked, if it had to be filled in.
   std::optional<std::uint64_t> n;
 };
 

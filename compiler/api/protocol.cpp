@@ -56,6 +56,7 @@ void Protocol::for_each_transition(const std::function<void(const Transition&)>&
     }
   }
 
+  const std::vector<bool> flags = program.flags();
   const auto side = [&](runtime::Pair pair) {
     return Transition::Side{states()[index(pair.initiator)], states()[index(pair.responder)],
                             pair.connected};
@@ -63,13 +64,14 @@ void Protocol::for_each_transition(const std::function<void(const Transition&)>&
   for (std::uint32_t one = 0; one < space.size(); ++one) {
     std::ranges::sort(partners[one]);
     for (const std::uint32_t other : partners[one]) {
-      for (int flag = 0; flag <= (summary().uses_edges ? 1 : 0); ++flag) {
-        const runtime::Pair before{StateId{one}, StateId{other}, flag == 1};
+      for (const bool flag : flags) {
+        const runtime::Pair before{StateId{one}, StateId{other}, flag};
         const runtime::Pair after =
             table ? table->outcome(before) : space.outcome(*function, before);
         if (after == before) continue;
         const ir::Rule& rule =
-            program.rules[std::ranges::min(space.offers(*function, before), {}, &ir::Offer::rule)
+            program.rules[std::ranges::min(function->offers(space.meeting(before)), {},
+                                           &ir::Offer::rule)
                               .rule];
         visit({side(before), side(after), rule.label, rule.span.line()});
       }

@@ -104,7 +104,7 @@ class TrialRun {
   }
 
   api::Observation observe() {
-    return {plan_.compilation.program, model_.states(), simulation_.configuration(),
+    return {plan_.compilation.program, model_, simulation_.configuration(),
             simulation_.interactions()};
   }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "popjit/check/disagreements.hpp"
+#include "popjit/ir/resolution.hpp"
 
 namespace popjit::api {
 
@@ -25,18 +26,18 @@ runtime::StateId StateSpace::number(ir::Value state) {
   return added;
 }
 
-std::span<const ir::Offer> StateSpace::offers(ir::OfferFunction& function, runtime::Pair pair) {
-  const std::span<const ir::Offer> all = function.offers(meeting(pair));
-  if (ir::agree(all)) return all;
+ir::Meeting StateSpace::resolve(ir::OfferFunction& function, runtime::Pair pair) {
+  const ir::Meeting before = meeting(pair);
+  if (program_.picks_edges && !pair.connected) return before;
+  const std::span<const ir::Offer> offers = function.offers(before);
+  if (const auto after = ir::resolve(program_, before, offers, values_)) return *after;
   check::Disagreements disagreements(program_, values_);
-  disagreements.record(meeting(pair), all);
+  disagreements.record(before, offers);
   throw Error(disagreements.explain());
 }
 
 runtime::Pair StateSpace::outcome(ir::OfferFunction& function, runtime::Pair pair) {
-  const std::span<const ir::Offer> all = offers(function, pair);
-  if (all.empty()) return pair;
-  const ir::Meeting& after = all.front().outcome;
+  const ir::Meeting after = resolve(function, pair);
   const auto renumber = [&](ir::Value state, runtime::StateId old) {
     return state == value(old) ? old : number(state);
   };

@@ -32,8 +32,9 @@ class StateSpace {
   ir::Meeting meeting(runtime::Pair pair) const {
     return {value(pair.initiator), value(pair.responder), pair.connected};
   }
-  /// The offers, which agree; throws Error if they do not. `function` must use `values()`.
-  std::span<const ir::Offer> offers(ir::OfferFunction& function, runtime::Pair pair);
+  /// Both throw Error if the rules disagree. `function` must use `values()`. Only the second
+  /// numbers the new states.
+  ir::Meeting resolve(ir::OfferFunction& function, runtime::Pair pair);
   runtime::Pair outcome(ir::OfferFunction& function, runtime::Pair pair);
 
   /// State by state, what one agent adds to each counter of `until`.

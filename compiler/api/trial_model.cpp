@@ -1,11 +1,30 @@
 #include "popjit/api/trial_model.hpp"
 
+#include "popjit/api/path_counter.hpp"
+
 namespace popjit::api {
+namespace {
+
+void add_copies(const ir::InitEntry& entry, std::span<const runtime::StateId> numbers,
+                std::uint64_t copies, runtime::Network& network) {
+  network.reserve(network.extent() + copies * entry.agents.size());
+  for (std::uint64_t copy = 0; copy < copies; ++copy) {
+    const std::uint32_t first = network.extent();
+    for (const std::uint32_t state : entry.agents) network.add(numbers[state]);
+    for (const auto& [one, other] : entry.edges) {
+      network.connect(runtime::AgentId{first + one}, runtime::AgentId{first + other});
+    }
+  }
+}
+
+}  // namespace
 
 TrialModel::TrialModel(const Compilation& compilation) : compilation_(compilation) {
   const ir::Program& program = compilation.program;
   uses_edges = compilation.report.summary && compilation.report.summary->uses_edges;
   until = compilation.jit->until();
+  picks_edges = program.picks_edges;
+  until_reads_paths = program.until_reads_paths;
   counters = program.until_counters;
   if (compilation.table) {
     table = &*compilation.table;
@@ -19,13 +38,18 @@ TrialModel::TrialModel(const Compilation& compilation) : compilation_(compilatio
 runtime::Configuration TrialModel::start(const ir::Init& init,
                                          std::span<const std::uint64_t> counts) {
   runtime::Configuration configuration;
-  for (std::size_t entry = 0; entry < counts.size(); ++entry) {
-    const ir::Value value = init.entries[entry].state;
-    const runtime::StateId state =
-        own_states_ ? own_states_->number(value) : states().known_number(value);
+  for (std::size_t position = 0; position < counts.size(); ++position) {
+    const ir::InitEntry& entry = init.entries[position];
+    std::vector<runtime::StateId> numbers;
+    numbers.reserve(entry.states.size());
+    for (const ir::Value state : entry.states) {
+      numbers.push_back(own_states_ ? own_states_->number(state) : states().known_number(state));
+    }
     configuration.counts.resize(state_count());
-    configuration.counts[index(state)] += counts[entry];
-    configuration.n += counts[entry];
+    for (const std::uint32_t state : entry.agents)
+      configuration.counts[index(numbers[state])] += counts[position];
+    configuration.n += counts[position] * entry.agents.size();
+    if (!entry.edges.empty()) add_copies(entry, numbers, counts[position], configuration.network);
   }
   tallies = states().until_tallies();
   return configuration;
@@ -38,8 +62,14 @@ runtime::Pair TrialModel::compute(runtime::Pair before) {
 }
 
 bool TrialModel::test(runtime::Pair before) {
-  const std::span<const ir::Offer> offers = own_states_->offers(*function_, before);
-  return !offers.empty() && offers.front().outcome != own_states_->meeting(before);
+  return own_states_->resolve(*function_, before) != own_states_->meeting(before);
+}
+
+std::int64_t TrialModel::count_paths(std::size_t pattern, const runtime::Network& network) {
+  if (!own_states_ && !path_values_) path_values_ = states().values();
+  const ir::Program& program = compilation_.program;
+  return api::count_paths(program, program.paths[pattern], states(),
+                          path_values_ ? *path_values_ : own_states_->values(), network);
 }
 
 }  // namespace popjit::api

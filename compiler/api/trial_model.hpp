@@ -24,6 +24,7 @@ class TrialModel final : public runtime::Model {
   runtime::StepKernel step_kernel(runtime::KernelKind kind) override {
     return compilation_.jit->step_kernel(kind, table);
   }
+  std::int64_t count_paths(std::size_t pattern, const runtime::Network& network) override;
 
  private:
   runtime::Pair compute(runtime::Pair before) override;
@@ -32,6 +33,8 @@ class TrialModel final : public runtime::Model {
   const Compilation& compilation_;
   std::unique_ptr<StateSpace> own_states_;
   std::unique_ptr<ir::OfferFunction> function_;
+  /// A path pattern may make tuples, and the shared store is not to be changed.
+  std::optional<ir::ValueStore> path_values_;
 };
 
 }  // namespace popjit::api

@@ -6,7 +6,7 @@
 
 #include "popjit/check/disagreements.hpp"
 #include "popjit/check/matchable.hpp"
-#include "popjit/check/pair_index.hpp"
+#include "popjit/check/pair_walk.hpp"
 #include "popjit/check/warnings.hpp"
 
 namespace popjit::check {
@@ -17,32 +17,34 @@ class Explorer {
   Explorer(const ir::Program& program, ir::ValueStore& values, ir::OfferFunction& function)
       : program_(program),
         values_(values),
-        function_(function),
-        uses_edges_(program.uses_edges()),
-        index_(program, values),
+        walk_(program, values, function),
+        states_(walk_.states()),
         disagreements_(program, values),
-        activity_{std::vector<std::uint8_t>(program.rules.size()), false} {}
+        activity_{std::vector<std::uint8_t>(program.rules.size()), program.starts_with_edges()} {}
 
   Findings run(std::uint64_t max_pairs) && {
-    if (program_.init) {
-      for (const ir::InitEntry& entry : program_.init->entries) states_.add(entry.state);
-    } else {
-      states_ = matchable_states(program_, values_, max_checked_states);
-    }
-    std::uint32_t explored = 0;
-    for (; explored < states_.size(); ++explored) {
-      if (index_.work() > max_pairs || states_.size() > max_checked_states) break;
-      if (disagreements_.is_full()) break;
-      for (const std::uint32_t partner : index_.add(states_[explored])) meet(explored, partner);
+    add_starting_states();
+    const auto on_change = [&](NumberedPair before, NumberedPair after) {
+      ++findings_.changing_transitions;
+      if (after.flag > before.flag) activity_.has_edges = true;
+    };
+    const auto on_offers = [&](const ir::Meeting& meeting, std::span<const ir::Offer> offers,
+                               bool agreed) {
+      for (const ir::Offer& offer : offers) activity_.matched[offer.rule] = 1;
+      if (!agreed) disagreements_.record(meeting, offers);
+    };
+    while (!walk_.is_done() && walk_.index().work() <= max_pairs &&
+           states_.size() <= max_checked_states && !disagreements_.is_full()) {
+      walk_.step(on_change, on_offers);
     }
 
-    findings_.complete = explored == states_.size();
+    findings_.complete = walk_.is_done();
     findings_.has_conflicts = disagreements_.has_conflicts();
     findings_.errors = disagreements_.explain();
-    check_counters(explored);
+    check_counters(walk_.walked());
     findings_.warnings = findings_.complete
-                             ? find_warnings(program_, values_, states_, index_, activity_)
-                             : Diagnostics{partial_check(explored)};
+                             ? find_warnings(program_, values_, states_, walk_.index(), activity_)
+                             : Diagnostics{partial_check(walk_.walked())};
     findings_.states = states_.all();
     std::ranges::sort(findings_.states,
                       [&](ir::Value left, ir::Value right) { return values_.less(left, right); });
@@ -50,27 +52,15 @@ class Explorer {
   }
 
  private:
-  void meet(std::uint32_t one, std::uint32_t other) {
-    for (int flag = 0; flag <= (uses_edges_ ? 1 : 0); ++flag) {
-      const ir::Meeting meeting{states_[one], states_[other], flag == 1};
-      visit(meeting);
-      if (one != other) visit(meeting.swapped());
+  void add_starting_states() {
+    if (!program_.init) {
+      const StateSet matchable = matchable_states(program_, values_, max_checked_states);
+      for (const ir::Value state : matchable.all()) walk_.add(state);
+      return;
     }
-  }
-
-  void visit(const ir::Meeting& meeting) {
-    const std::span<const ir::Offer> offers = function_.offers(meeting);
-    bool changes = false;
-    for (const ir::Offer& offer : offers) {
-      activity_.matched[offer.rule] = 1;
-      if (offer.faulted || offer.outcome == meeting) continue;
-      changes = true;
-      if (offer.outcome.initiator != meeting.initiator) states_.add(offer.outcome.initiator);
-      if (offer.outcome.responder != meeting.responder) states_.add(offer.outcome.responder);
-      if (offer.outcome.connected && !meeting.connected) activity_.makes_edges = true;
+    for (const ir::InitEntry& entry : program_.init->entries) {
+      for (const ir::Value state : entry.states) walk_.add(state);
     }
-    if (changes) ++findings_.changing_transitions;
-    if (!ir::agree(offers)) disagreements_.record(meeting, offers);
   }
 
   void check_counters(std::uint32_t explored) {
@@ -97,10 +87,8 @@ class Explorer {
 
   const ir::Program& program_;
   ir::ValueStore& values_;
-  ir::OfferFunction& function_;
-  bool uses_edges_;
-  StateSet states_;
-  PairIndex index_;
+  PairWalk walk_;
+  const StateSet& states_;
   Disagreements disagreements_;
   Activity activity_;
   Findings findings_;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "popjit/ir/resolution.hpp"
+
 namespace popjit::check {
 namespace {
 
@@ -24,7 +26,7 @@ void Disagreements::record(const ir::Meeting& meeting, std::span<const ir::Offer
     }
     for (const ir::Offer& second : offers) {
       if (is_full()) return;
-      if (first.rule < second.rule && !second.faulted && first.outcome != second.outcome) {
+      if (first.rule < second.rule && !second.faulted && ir::conflict(program_, first, second)) {
         note(conflicts_[{first.rule, second.rule}], meeting, first.swapped);
       }
     }
@@ -70,19 +72,27 @@ Diagnostic Disagreements::explain_conflict(std::uint32_t first, std::uint32_t se
     if (offer.swapped)
       how.insert(0, how.empty() ? "the agents swapped" : "the agents swapped and ");
     any_swapped = any_swapped || offer.swapped;
-    const std::string outcome = print(offer.outcome);
+    const std::string outcome =
+        print(offer.outcome) +
+        (program_.is_layered() ? " in layer " + program_.layers[rule.layer] : "");
     return how.empty() ? fmt::format("gives {}", outcome)
                        : fmt::format("with {}, gives {}", how, outcome);
   };
   const std::string first_account = account(first);
   const std::string second_account = account(second);
-  return Diagnostic::error("conflict",
-                           fmt::format("two rules disagree on {}", print(witness.meeting)))
+  const bool is_one_layer = program_.rules[first].layer == program_.rules[second].layer;
+  const char* hint = "narrow one pattern or guard, so that only one of the rules matches";
+  if (any_swapped)
+    hint = "narrow one guard, or mark both rules `ordered` if the initiator should decide";
+  if (!is_one_layer)
+    hint = "layers share the edge: narrow one guard, or write `_` as the new flag of one rule";
+  return Diagnostic::error("conflict", fmt::format("two {} {}",
+                                                   is_one_layer ? "rules disagree on"
+                                                                : "layers disagree on the edge of",
+                                                   print(witness.meeting)))
       .at(program_.rules[first].head, first_account)
       .at(program_.rules[second].head, second_account)
-      .hint(any_swapped
-                ? "narrow one guard, or mark both rules `ordered` if the initiator should decide"
-                : "narrow one pattern or guard, so that only one of the rules matches")
+      .hint(hint)
       .note(other_pairs("they also disagree", witness.pairs));
 }
 

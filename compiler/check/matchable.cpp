@@ -32,7 +32,9 @@ class Enumerator {
       rule_ = &rule;
       for (std::size_t term = 0; term < 2; ++term) {
         note_named(rule.left.patterns[term], {});
-        note_named(rule.right.at(term), {});
+        note_named(rule.right.at(term), program_.is_layered()
+                                            ? inside({}, program_.layers.size(), rule.layer)
+                                            : Place());
       }
     }
     StateSet states;

@@ -29,6 +29,8 @@ class WarningFinder {
   Diagnostics find(const PairIndex& index, const Activity& activity) && {
     for (std::size_t number = 0; number < program_.rules.size(); ++number) {
       const ir::Rule& rule = program_.rules[number];
+      // A file that is used as a layer may well have rules that this use leaves idle.
+      if (rule.is_imported) continue;
       bool has_states = true;
       for (std::size_t term = 0; term < 2; ++term) {
         subjects_.clear();
@@ -40,10 +42,12 @@ class WarningFinder {
       }
       if (!has_states) {
         never_fires(rule, "one of its states never arises");
+      } else if (program_.picks_edges && !allows_flag(rule, 1)) {
+        never_fires(rule, "the scheduler picks only pairs that have an edge");
       } else if (activity.matched[number] == 0) {
         never_fires(rule, rule.left.guard ? "no pair of states that can arise passes its guard"
                                           : "no pair of states that can arise fits it");
-      } else if (program_.init && !activity.makes_edges && needs_edge(rule)) {
+      } else if (program_.init && !activity.has_edges && !allows_flag(rule, 0)) {
         never_fires(rule, "it needs an edge, and no rule makes one");
       }
     }
@@ -54,7 +58,15 @@ class WarningFinder {
         std::erase_if(subjects_, [&](Value state) {
           return !evaluator_.may_match(counter, counter.patterns[0], state);
         });
-        look_at(counter, counter.patterns[0]);
+        if (counter.patterns[0].span.source == program_.sources[0].get() ||
+            counter.patterns[0].span.source->origin() == syntax::Origin::call) {
+          look_at(counter, counter.patterns[0]);
+        }
+      }
+      for (const ir::PathPattern& path : program_.paths) {
+        for (const Pattern& pattern : path.fixed.patterns) {
+          if (const Pattern* symbol = unknown_symbol(pattern)) never_arises(*symbol);
+        }
       }
     }
     return std::move(warnings_);
@@ -67,9 +79,9 @@ class WarningFinder {
     for (const Value field : values_.fields(value)) note_symbols(field);
   }
 
-  bool needs_edge(const ir::Rule& rule) const {
-    return !evaluator_.may_match(rule.left, rule.left.patterns[ir::Rule::edge_term],
-                                 Value::integer(0));
+  bool allows_flag(const ir::Rule& rule, int flag) const {
+    return evaluator_.may_match(rule.left, rule.left.patterns[ir::Rule::edge_term],
+                                Value::integer(flag));
   }
 
   void never_fires(const ir::Rule& rule, const char* reason) {
@@ -110,6 +122,10 @@ class WarningFinder {
     warnings_.push_back(
         Diagnostic::warning("never-arises", fmt::format("`{}` is matched, but never arises", text))
             .at(pattern.span)
+            .hint(program_.is_layered() && pattern.kind == Pattern::Kind::constant &&
+                          symbol == nullptr
+                      ? fmt::format("to count by layer, write `count(LAYER: {})`", text)
+                      : "")
             .hint(symbol == nullptr
                       ? ""
                       : syntax::suggest(values_.name(symbol->value.constant), names_)));

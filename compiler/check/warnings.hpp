@@ -12,7 +12,7 @@ namespace popjit::check {
 /// What the rules did over all pairs of states.
 struct Activity {
   std::vector<std::uint8_t> matched;  ///< By rule.
-  bool makes_edges = false;
+  bool has_edges = false;
 };
 
 /// Rules that can never fire, and patterns of states that never arise.

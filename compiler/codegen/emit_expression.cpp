@@ -16,6 +16,7 @@ namespace intrinsic = llvm::Intrinsic;
 static_assert(static_cast<std::size_t>(ir::Measure::edges) == runtime::Watch::edges_measure);
 static_assert(static_cast<std::size_t>(ir::Measure::first_counter) ==
               runtime::Watch::first_counter);
+static_assert(ir::first_path_probe == runtime::Watch::first_path_probe);
 static_assert(static_cast<int>(ir::Shape::matching) == static_cast<int>(runtime::Shape::matching));
 
 EmittedValue ExpressionEmitter::constant(ir::Value value) {
@@ -55,9 +56,9 @@ EmittedValue ExpressionEmitter::emit(const ir::Expression& expression, BasicBloc
     case Op::constant: return constant(expression.constant);
     case Op::slot: return slots[expression.index];
     case Op::measure: return integer(measure(expression.index));
-    case Op::shape:
-      return integer(b_.call_back(input, offsetof(runtime::ConditionInput, has_shape),
-                                  {b_.load_pointer(input, offsetof(runtime::ConditionInput, probe)),
+    case Op::probe:
+      return integer(b_.call_back(input, offsetof(runtime::ConditionInput, probe),
+                                  {b_.load_pointer(input, offsetof(runtime::ConditionInput, watch)),
                                    b_.getInt64(expression.index)}));
     case Op::tuple: return tuple(expression, on_fault);
     case Op::conditional: return conditional(expression, on_fault);

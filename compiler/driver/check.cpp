@@ -47,12 +47,12 @@ std::string as_text(const std::string& name, const Summary& summary) {
   const char* determinism = "no conflict so far";
   if (summary.deterministic)
     determinism = *summary.deterministic ? "deterministic" : "not deterministic";
-  return fmt::format(
-      "{}: {}, {}{}, {}{}\n{}, {}, {}\n", name, figure(summary.rules, "rule"), bound,
-      figure(summary.states, "state"), bound,
-      figure(summary.changing_transitions, "changing transition"), determinism,
-      summary.uses_edges ? "uses edges" : "no edges",
-      summary.n ? fmt::format("not uniform (checked for n = {})", *summary.n) : "uniform");
+  return fmt::format("{}: {}, {}{}, {}{}\n{}, {}, {}{}\n", name, figure(summary.rules, "rule"),
+                     bound, figure(summary.states, "state"), bound,
+                     figure(summary.changing_transitions, "changing transition"), determinism,
+                     summary.uses_edges ? "uses edges" : "no edges",
+                     summary.uniform ? "uniform" : "not uniform",
+                     summary.n ? fmt::format(" (checked for n = {})", *summary.n) : "");
 }
 
 Exit check(const Arguments& arguments) {

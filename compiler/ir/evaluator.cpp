@@ -108,8 +108,7 @@ Value Evaluator::evaluate(const Expression& expression, const Environment& envir
     case Op::constant: return expression.constant;
     case Op::slot: return environment.slots[expression.index];
     case Op::measure: return Value::integer(environment.measures[expression.index]);
-    case Op::shape:
-      return Value::integer(environment.has_shape(static_cast<Shape>(expression.index)) ? 1 : 0);
+    case Op::probe: return Value::integer(environment.probe(expression.index));
     case Op::tuple: {
       std::vector<Value> fields;
       fields.reserve(operands.size());

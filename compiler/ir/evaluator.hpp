@@ -23,7 +23,7 @@ struct Fault {
 struct Environment {
   std::span<const Value> slots;
   std::span<const std::int64_t> measures;
-  std::function<bool(Shape)> has_shape;
+  std::function<std::int64_t(std::uint32_t)> probe;
 };
 
 /// What happened when one rule was tried in one direction.

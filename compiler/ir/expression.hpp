@@ -20,7 +20,7 @@ enum class Op : std::uint8_t {
   constant,
   slot,     ///< What the match bound at `index`.
   measure,  ///< The configuration's figure at `index`; see Measure.
-  shape,    ///< Whether the graph has the Shape `index`.
+  probe,    ///< Whether the graph has the Shape `index`, or how often it has a path pattern.
   tuple,
   add,
   subtract,
@@ -43,6 +43,8 @@ enum class Op : std::uint8_t {
 /// Positions among the figures of a configuration. Counter k follows at `first_counter + k`.
 enum class Measure : std::uint8_t { population, edges, first_counter };
 enum class Shape : std::uint8_t { line, ring, star, matching };
+/// Path pattern k has the probe `first_path_probe + k`.
+inline constexpr std::uint32_t first_path_probe = 4;
 
 struct Expression {
   Op op = Op::constant;

@@ -6,8 +6,8 @@
 #include <map>
 #include <utility>
 
+#include "popjit/ir/census_lowering.hpp"
 #include "popjit/ir/evaluator.hpp"
-#include "popjit/ir/pattern_lowering.hpp"
 #include "popjit/syntax/spelling.hpp"
 
 namespace popjit::ir {
@@ -123,10 +123,8 @@ Expression ExpressionLowering::constant(const Node& node, Type wanted) {
 }
 
 Expression ExpressionLowering::unchecked(const Node& node, std::optional<Type> wanted) {
-  if (scope_.depth == max_depth) {
-    throw Error(Diagnostic::refusal("limit", fmt::format("definitions and expressions nest more "
-                                                         "than {} deep",
-                                                         max_depth))
+  if (scope_.depth >= max_depth) {
+    throw Error(Diagnostic::refusal("limit", "definitions and their expressions nest too deeply")
                     .at(node.span));
   }
   ++scope_.depth;
@@ -145,6 +143,10 @@ Expression ExpressionLowering::by_form(const Node& node, std::optional<Type> wan
     case Form::operation: return operation(node);
     case Form::conditional: return conditional(node, wanted);
     case Form::call: return call(node);
+    case Form::member: return member(node);
+    case Form::series:
+      return misplaced("`for` can stand only in `paths` and in a starting structure", "");
+    case Form::in_layer: return misplaced("`LAYER:` can stand only in `count` and `paths`", "");
     case Form::subscript: {
       const auto string = string_named(node);
       Expression position = lower(node.children[0], Type::integer);
@@ -159,19 +161,28 @@ Expression ExpressionLowering::by_form(const Node& node, std::optional<Type> wan
       if (place_ != Place::condition || tuple.op != Op::tuple) return tuple;
       return misplaced("in a condition, a tuple can stand only inside `count(...)`", "");
     }
-    case Form::digits: return misplaced("a string can only be the whole value of a `param`", "");
+    case Form::string: return misplaced("a string can only be the whole value of a `param`", "");
     case Form::wildcard:
       return misplaced("`_` has no value to compute with", "match a variable in its place");
     case Form::alternatives:
       return misplaced("alternatives can stand only in a pattern",
                        "between conditions, write `or`");
-    default: return misplaced("`if` can follow only a rule or the pattern of a `count`", "");
+    default:
+      return misplaced("`if` can follow only a rule, or the last pattern of `count` or `paths`",
+                       "");
   }
 }
 
 Expression ExpressionLowering::operation(const Node& node) {
   const std::string& sign = node.text;
   const syntax::Span span = node.span;
+  if (sign == "is") {
+    return fail(
+        Diagnostic::error("misplaced",
+                          "`is` can only test a layer, as one of the `and` terms of a rule's guard")
+            .at(span)
+            .hint("as in `if first.clock is <max>|end and ...`; elsewhere, compare with `==`"));
+  }
   if (sign == "not") {
     return combine(Op::negation, Type::truth, list(lower(node.children[0], Type::truth)), span);
   }
@@ -197,6 +208,10 @@ Expression ExpressionLowering::operation(const Node& node) {
 Expression ExpressionLowering::comparison(const Node& node) {
   const std::string& sign = node.text;
   const bool is_equality = sign == "==" || sign == "!=";
+  if (const auto one = is_equality ? string_value(node.children[0]) : std::nullopt) {
+    if (const auto other = string_value(node.children[1]))
+      return truth((one == other) == (sign == "=="), node.span);
+  }
   Expression left =
       is_equality ? unchecked(node.children[0], {}) : lower(node.children[0], Type::integer);
   const Type kind = left.type == Type::truth ? Type::truth : Type::any;
@@ -228,12 +243,15 @@ Expression ExpressionLowering::conditional(const Node& node, std::optional<Type>
 
 Expression ExpressionLowering::call(const Node& node) {
   static const std::map<std::string, std::pair<Op, std::size_t>> functions = {
-      {"min", {Op::minimum, 2}}, {"max", {Op::maximum, 2}},   {"abs", {Op::absolute, 1}},
-      {"log2", {Op::log2, 1}},   {"count", {Op::measure, 1}}, {"len", {Op::constant, 1}}};
+      {"min", {Op::minimum, 2}},
+      {"max", {Op::maximum, 2}},
+      {"abs", {Op::absolute, 1}},
+      {"log2", {Op::log2, 1}},
+      {"len", {Op::constant, 1}}};
+  if (node.text == "count" || node.text == "paths") return census(node);
   const auto found = functions.find(node.text);
   if (found == functions.end()) {
-    std::vector<std::string> known;
-    known.reserve(functions.size());
+    std::vector<std::string> known = {"count", "paths"};
     for (const auto& function : functions) known.push_back(function.first);
     return fail(
         Diagnostic::error("unknown-name", fmt::format("there is no function `{}`", node.text))
@@ -248,7 +266,6 @@ Expression ExpressionLowering::call(const Node& node) {
                                               arity == 1 ? "one argument" : "two arguments"))
             .at(node.span));
   }
-  if (op == Op::measure) return count(node);
   if (op == Op::constant) {
     const auto string = string_named(node.children[0]);
     if (!string) return invalid();
@@ -260,23 +277,16 @@ Expression ExpressionLowering::call(const Node& node) {
   return combine(op, Type::integer, std::move(operands), node.span);
 }
 
-Expression ExpressionLowering::count(const Node& node) {
+Expression ExpressionLowering::census(const Node& node) {
   if (place_ != Place::condition) {
-    return fail(
-        Diagnostic::error("misplaced", "`count` can stand only in `until`, `goal` and `observe`")
-            .at(node.span)
-            .note("agents see only each other, never the whole population"));
+    return fail(Diagnostic::error(
+                    "misplaced",
+                    fmt::format("`{}` can stand only in `until`, `goal` and `observe`", node.text))
+                    .at(node.span)
+                    .note("agents see only each other, never the whole population"));
   }
-  const Node& argument = node.children[0];
-  const bool is_filtered = argument.form == Form::filtered;
-  PatternLowering lowering(scope_);
-  lowering.match({is_filtered ? argument.children.data() : &argument, 1});
-  if (is_filtered) lowering.guard(argument.children[1]);
-  if (lowering.failed()) return invalid();
-  std::vector<Matcher>& counters = scope_.program().counters;
-  counters.push_back(std::move(lowering).take());
-  const auto position = static_cast<std::size_t>(Measure::first_counter) + counters.size() - 1;
-  return leaf(Op::measure, Type::integer, static_cast<std::uint32_t>(position), node.span);
+  Expression figure = node.text == "count" ? lower_count(node, scope_) : lower_paths(node, scope_);
+  return figure.type == Type::invalid ? invalid() : figure;
 }
 
 }  // namespace popjit::ir

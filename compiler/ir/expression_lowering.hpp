@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +13,7 @@ namespace popjit::ir {
 /// Where an expression stands, which decides what its names mean.
 enum class Place : std::uint8_t {
   parameter,  ///< Parameters and n.
+  bound,      ///< The same, in the range of a `for`, where n leaves the protocol uniform.
   count,      ///< The same, but n is left open: a count of `init`.
   state,      ///< Parameters and bound variables. Any other name is a symbol.
   condition,  ///< Parameters, n, edges, counts, shapes and observables.
@@ -34,6 +36,11 @@ class ExpressionLowering {
   Expression combine(Op op, Type type, std::vector<Expression> operands, syntax::Span span,
                      std::uint32_t index = 0);
   Expression fail(Diagnostic diagnostic);
+  /// None if the node is no string and no string parameter.
+  std::optional<std::string> string_value(const syntax::Node& node);
+
+  /// Gives `first.LAYER` and `second.LAYER` their meaning, in a rule.
+  std::function<Expression(const syntax::Node&)> read_layer;
 
   bool failed() const { return failed_; }
   bool depends_on_n() const { return depends_on_n_; }
@@ -54,7 +61,8 @@ class ExpressionLowering {
   Expression comparison(const syntax::Node& node);
   Expression conditional(const syntax::Node& node, std::optional<Type> wanted);
   Expression call(const syntax::Node& node);
-  Expression count(const syntax::Node& node);
+  Expression member(const syntax::Node& node);
+  Expression census(const syntax::Node& node);
   std::optional<std::uint32_t> string_named(const syntax::Node& name);
 
   Scope& scope_;

@@ -4,41 +4,70 @@
 
 #include "popjit/ir/evaluator.hpp"
 #include "popjit/ir/expression_lowering.hpp"
+#include "popjit/ir/structure.hpp"
 
 namespace popjit::ir {
 
 using syntax::Node;
 
+namespace {
+
+std::optional<InitEntry> lower_group(const Node& node, Scope& scope) {
+  if (is_structure(node)) return lower_structure(node, scope);
+  const Expression state = ExpressionLowering(scope, Place::state).constant(node, Type::any);
+  if (!state.is_constant()) return {};
+  return InitEntry{{state.constant}, {0}, {}, {}, {}};
+}
+
+}  // namespace
+
 std::optional<Init> lower_init(const Node& entries, Scope& scope) {
   Init init;
   init.span = entries.span;
-  ExpressionLowering states(scope, Place::state);
   ExpressionLowering counts(scope, Place::count);
+  scope.series_read_n = false;
+  bool sound = true;
   const Node* rest = nullptr;
   for (const Node& entry : entries.children) {
+    const bool has_count = entry.form == syntax::Form::entry;
+    std::optional<InitEntry> group = lower_group(has_count ? entry.children[0] : entry, scope);
+    sound = sound && group;
+    InitEntry& lowered = init.entries.emplace_back(std::move(group).value_or(InitEntry()));
+    lowered.span = entry.span;
+    lowered.count = literal(Value::integer(1), entry.span);
+    if (!has_count) continue;
+
     const Node& count = entry.children[1];
-    InitEntry lowered{states.constant(entry.children[0], Type::any).constant, {}, entry.span};
     if (count.form != syntax::Form::name || count.text != "rest" || scope.find(count) != nullptr) {
-      lowered.count = counts.lower(count, Type::integer);
-      if (lowered.count->is_constant() && lowered.count->constant.payload < 0 &&
-          !counts.depends_on_n()) {
+      const Expression copies = counts.lower(count, Type::integer);
+      if (copies.is_constant() && copies.constant.payload < 0 && !counts.depends_on_n()) {
         counts.fail(
             Diagnostic::error("init", fmt::format("a count cannot be negative, and this is {}",
-                                                  lowered.count->constant.payload))
+                                                  copies.constant.payload))
                 .at(count.span));
       }
+      lowered.count = copies;
     } else if (rest != nullptr) {
       counts.fail(Diagnostic::error("duplicate", "only one state can take the `rest`")
                       .at(count.span)
                       .at(rest->span, "already taken here"));
     } else {
       rest = &count;
+      lowered.count.reset();
     }
-    init.entries.push_back(std::move(lowered));
   }
-  if (states.failed() || counts.failed()) return {};
-  init.is_fixed = rest == nullptr && !counts.depends_on_n();
+  if (!sound || counts.failed()) return {};
+  init.is_fixed = rest == nullptr && !counts.depends_on_n() && !scope.series_read_n;
   return init;
+}
+
+__uint128_t fixed_population(const Program& program, const Init& init) {
+  const std::vector<std::uint64_t> counts = initial_counts(program, init, {});
+  __uint128_t total = 0;
+  for (std::size_t entry = 0; entry < counts.size(); ++entry) {
+    total += __uint128_t{counts[entry]} * init.entries[entry].agents.size();
+  }
+  return total;
 }
 
 std::vector<std::uint64_t> initial_counts(const Program& program, const Init& init,
@@ -64,7 +93,7 @@ std::vector<std::uint64_t> initial_counts(const Program& program, const Init& in
     }
     if (!entry.count) rest = counts.size();
     counts.push_back(static_cast<std::uint64_t>(count));
-    total += count;
+    total += __int128_t{count} * std::ssize(entry.agents);
   }
   if (population && (rest ? total > n : total != n)) {
     throw Error(Diagnostic::refusal("init", fmt::format("the counts {}add up to {}, but n is {}",
@@ -72,7 +101,16 @@ std::vector<std::uint64_t> initial_counts(const Program& program, const Init& in
                     .at(init.span)
                     .hint(total < n ? "give one state the count `rest`" : ""));
   }
-  if (rest) counts[*rest] = static_cast<std::uint64_t>(n - total);
+  if (!rest) return counts;
+  const auto left = static_cast<std::uint64_t>(n - total);
+  const std::size_t size = init.entries[*rest].agents.size();
+  if (size == 0 ? left != 0 : left % size != 0) {
+    throw Error(
+        Diagnostic::refusal(
+            "init", fmt::format("the other {} agents do not split into groups of {}", left, size))
+            .at(init.entries[*rest].span));
+  }
+  counts[*rest] = size == 0 ? 0 : left / size;
   return counts;
 }
 

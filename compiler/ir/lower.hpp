@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -11,12 +12,16 @@
 
 namespace popjit::ir {
 
+inline constexpr std::size_t max_source_bytes = std::size_t{32} << 20;
+
 /// What the call adds to a file, or replaces in it.
 struct Settings {
   /// What `n` means to a parameter.
   std::int64_t population = 0;
   std::map<std::string, std::string> parameters;
   std::optional<std::string> init, until, goal;
+  /// Returns the bytes of a file that the protocol names, or throws Error.
+  std::function<std::string(const std::string& path, std::size_t most_bytes)> read_file;
 };
 
 struct Lowered {

@@ -68,7 +68,7 @@ std::optional<Expression> ExpressionLowering::built_in_truth(const Node& node) {
   if (node.text == "true" || node.text == "false") return truth(node.text == "true", node.span);
   const auto* const shape = std::ranges::find(shape_names, node.text);
   if (place_ != Place::condition || shape == shape_names.end()) return {};
-  return leaf(Op::shape, Type::truth, static_cast<std::uint32_t>(shape - shape_names.begin()),
+  return leaf(Op::probe, Type::truth, static_cast<std::uint32_t>(shape - shape_names.begin()),
               node.span);
 }
 
@@ -79,9 +79,10 @@ std::optional<Expression> ExpressionLowering::built_in_integer(const Node& node)
   if (node.text == "edges" && place_ == Place::condition) return measure(Measure::edges);
   if (node.text != "n") return {};
   depends_on_n_ = true;
-  if (place_ != Place::parameter) return measure(Measure::population);
+  if (place_ != Place::parameter && place_ != Place::bound) return measure(Measure::population);
   Program& program = scope_.program();
   if (!program.reads_n) program.reads_n = node.span;
+  if (place_ == Place::parameter) program.is_uniform = false;
   return literal(Value::integer(scope_.population()), node.span);
 }
 
@@ -117,6 +118,43 @@ Expression ExpressionLowering::variable(const Node& node, const Declaration& dec
   const Type mixed = integers == 0 ? Type::other : Type::any;
   return leaf(Op::slot, integers == std::ssize(members) ? Type::integer : mixed,
               static_cast<std::uint32_t>(slot - bound_->slots.begin()), node.span);
+}
+
+Expression ExpressionLowering::member(const Node& node) {
+  const Node& owner = node.children[0];
+  const Node& part = node.children[1];
+  if (read_layer) {
+    Expression value = read_layer(node);
+    return value.type == Type::invalid ? invalid() : value;
+  }
+  if (place_ != Place::condition) {
+    return fail(Diagnostic::error(
+                    "misplaced", "other layers can be read only in a rule's guard and on its right")
+                    .at(node.span));
+  }
+  const std::optional<std::uint32_t> layer = scope_.find_layer(owner);
+  if (!layer) return invalid();
+  if (const auto imported = scope_.imports.find(*layer); imported != scope_.imports.end()) {
+    if (imported->second == nullptr) return invalid();
+    Scope& theirs = *imported->second;
+    if (const Declaration* found = theirs.find_observable(part)) return observable(part, *found);
+    if (part.text == "goal" && !theirs.file().goals.empty()) {
+      Expression goal = ExpressionLowering(theirs, Place::condition)
+                            .lower(theirs.file().goals[0].value, Type::truth);
+      return goal.type == Type::invalid ? invalid() : goal;
+    }
+  }
+  return fail(Diagnostic::error("unknown-name",
+                                fmt::format("layer `{}` has no `{}`", owner.text, part.text))
+                  .at(part.span)
+                  .note("a layer from a file has that file's `goal` and observables"));
+}
+
+std::optional<std::string> ExpressionLowering::string_value(const Node& node) {
+  if (node.form == syntax::Form::string) return node.text;
+  const Declaration* found = node.form == syntax::Form::name ? scope_.find(node) : nullptr;
+  if (found == nullptr || !found->string) return {};
+  return scope_.program().strings[*found->string];
 }
 
 std::optional<std::uint32_t> ExpressionLowering::string_named(const Node& name) {

@@ -16,7 +16,7 @@ struct Meeting {
   bool operator==(const Meeting&) const = default;
 };
 
-/// What one rule proposes for a meeting.
+/// What one rule proposes for a meeting. With layers, it has the values of the rule's layer alone.
 struct Offer {
   Meeting outcome;
   std::uint32_t rule = 0;
@@ -33,13 +33,5 @@ class OfferFunction {
   /// At most one offer a rule, in any order, valid until the next call.
   virtual std::span<const Offer> offers(const Meeting& meeting) = 0;
 };
-
-/// Whether the offers name a single outcome.
-inline bool agree(std::span<const Offer> offers) {
-  for (const Offer& offer : offers) {
-    if (offer.faulted || offer.outcome != offers.front().outcome) return false;
-  }
-  return true;
-}
 
 }  // namespace popjit::ir

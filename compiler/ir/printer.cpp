@@ -23,12 +23,18 @@ class Printer {
     for (const Parameter& parameter : program_.parameters) {
       text += fmt::format("param {} = {}\n", parameter.name, parameter.value);
     }
+    for (const std::string& layer : program_.layers) text += fmt::format("layer {}\n", layer);
+    if (program_.picks_edges) text += "scheduler edges\n";
     for (const auto& one : program_.domains) text += domain(*one);
     for (std::size_t index = 0; index < program_.rules.size(); ++index) text += rule(index);
     if (program_.init) {
       for (const InitEntry& entry : program_.init->entries) {
-        text += fmt::format("init {}: {}\n", program_.values.print(entry.state),
-                            entry.count ? expression(*entry.count) : "rest");
+        const std::string group =
+            entry.agents.size() == 1
+                ? program_.values.print(entry.states[0])
+                : fmt::format("({} agents, {} edges)", entry.agents.size(), entry.edges.size());
+        text +=
+            fmt::format("init {}: {}\n", group, entry.count ? expression(*entry.count) : "rest");
       }
     }
     for (std::size_t index = 0; index < program_.counters.size(); ++index) {
@@ -55,8 +61,9 @@ class Printer {
   std::string rule(std::size_t index) const {
     const Rule& one = program_.rules[index];
     return fmt::format(
-        "rule {}{}{} (line {}{})\n{}  give  {}\n", index, one.label.empty() ? "" : " ", one.label,
+        "rule {}{}{} (line {}{})\n{}  give  {}{}\n", index, one.label.empty() ? "" : " ", one.label,
         one.span.line(), one.ordered ? ", ordered" : "", matcher(one.left),
+        program_.is_layered() ? program_.layers[one.layer] + ": " : "",
         joined(one.right, " + ", [&](const Expression& term) { return expression(term); }));
   }
 
@@ -82,7 +89,7 @@ class Printer {
 
   std::string expression(const Expression& one) const {
     static constexpr std::array names = {
-        "constant", "slot",   "measure", "shape", "tuple", "add", "subtract",
+        "constant", "slot",   "measure", "probe", "tuple", "add", "subtract",
         "multiply", "divide", "modulo",  "power", "min",   "max", "abs",
         "log2",     "digit",  "flag",    "equal", "less",  "not", "if"};
     static_assert(names.size() == static_cast<std::size_t>(Op::conditional) + 1);
@@ -93,7 +100,7 @@ class Printer {
         if (one.type == Type::truth) return one.constant.payload != 0 ? "true" : "false";
         return program_.values.print(one.constant);
       case Op::slot: return fmt::format("${}", one.index);
-      case Op::shape: return std::string(one.span.text());
+      case Op::probe: return std::string(one.span.text());
       case Op::digit:
         return fmt::format("digit(\"{}\", {})", program_.strings[one.index], operands);
       case Op::measure: {

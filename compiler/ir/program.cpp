@@ -29,6 +29,18 @@ std::string Rule::description() const {
                        : fmt::format("rule `{}`", label);
 }
 
-bool Program::uses_edges() const { return std::ranges::any_of(rules, &Rule::has_edge_term); }
+bool Program::starts_with_edges() const {
+  return init && std::ranges::any_of(init->entries,
+                                     [](const InitEntry& entry) { return !entry.edges.empty(); });
+}
+
+bool Program::uses_edges() const {
+  return picks_edges || starts_with_edges() || std::ranges::any_of(rules, &Rule::has_edge_term);
+}
+
+std::vector<bool> Program::flags() const {
+  if (picks_edges) return {true};
+  return uses_edges() ? std::vector{false, true} : std::vector{false};
+}
 
 }  // namespace popjit::ir

@@ -58,7 +58,12 @@ struct Rule {
   syntax::Span head;  ///< The label, or the whole rule if it has none.
   bool ordered = false;
   bool has_edge_term = false;
-  /// Both sides have three terms. An edge term that is left out is `_` on both.
+  /// It says what the flag must be afterwards, so other layers must not say otherwise.
+  bool sets_edge = false;
+  bool is_imported = false;
+  std::uint32_t layer = 0;
+  /// Both sides have three terms. An edge term that is left out is `_` on both. With layers, the
+  /// left matches whole states, and the right gives only the values of the rule's own layer.
   Matcher left;
   std::array<Expression, 3> right;
 
@@ -66,8 +71,12 @@ struct Rule {
   std::string description() const;
 };
 
+/// Copies of a group of agents: of a single one, or of a structure.
 struct InitEntry {
-  Value state;
+  /// Each state once; `agents` has positions in it.
+  std::vector<Value> states;
+  std::vector<std::uint32_t> agents;
+  std::vector<std::array<std::uint32_t, 2>> edges;
   std::optional<Expression> count;  ///< None for `rest`.
   syntax::Span span;
 };
@@ -77,6 +86,15 @@ struct Init {
   syntax::Span span;
   /// No count is `rest` or depends on n, so the counts say what n is.
   bool is_fixed = true;
+};
+
+/// A sequence of distinct agents, each connected to the next.
+struct PathPattern {
+  /// One pattern for each agent that is not repeated.
+  Matcher fixed;
+  /// For each step, in order: none for the next fixed agent, or what any number of agents match.
+  std::vector<std::optional<Matcher>> steps;
+  syntax::Span span;
 };
 
 struct NamedExpression {
@@ -96,8 +114,15 @@ struct Program {
   std::vector<std::string> strings;
   std::vector<Parameter> parameters;
   std::vector<std::shared_ptr<const Domain>> domains;
-  /// The first place where a parameter or a range reads n. A protocol without one is uniform.
+  /// The first place where n was filled in, so that the program holds for that n alone.
   std::optional<syntax::Span> reads_n;
+  /// No parameter or variable reads n, though a starting structure may.
+  bool is_uniform = true;
+
+  /// With more than one, a state is a tuple of one value for each.
+  std::vector<std::string> layers;
+  /// An interaction picks an edge, not a pair.
+  bool picks_edges = false;
 
   std::vector<Rule> rules;
   std::optional<Init> init;
@@ -105,10 +130,20 @@ struct Program {
   /// One for each `count(...)`. Those of `until` come first.
   std::vector<Matcher> counters;
   std::size_t until_counters = 0;
+  std::vector<PathPattern> paths;
+  /// Whether `until` reads any of them.
+  bool until_reads_paths = false;
   std::optional<Expression> until, goal;
   std::vector<NamedExpression> observables;
 
+  /// The names of the warnings that the file does not want.
+  std::vector<std::string> allowed_warnings;
+
+  bool is_layered() const { return layers.size() > 1; }
+  bool starts_with_edges() const;
   bool uses_edges() const;
+  /// The flags that an interaction can find.
+  std::vector<bool> flags() const;
 };
 
 }  // namespace popjit::ir

@@ -69,40 +69,94 @@ bool sides_agree(const syntax::Rule& written, Scope& scope) {
   return false;
 }
 
+/// Which agent and which layer `first.LAYER` or `second.LAYER` reads.
+std::optional<std::pair<std::size_t, std::uint32_t>> layer_read(const Node& member, Scope& scope) {
+  const Node& agent = member.children[0];
+  if (agent.text != "first" && agent.text != "second") {
+    scope.report(Diagnostic::error("unknown-name", "the agents of a rule are `first` and `second`")
+                     .at(agent.span));
+    return {};
+  }
+  const std::optional<std::uint32_t> layer = scope.find_layer(member.children[1]);
+  if (!layer) return {};
+  return std::pair(agent.text == "first" ? 0 : 1, *layer);
+}
+
+/// Moves each `AGENT.LAYER is PATTERN` among the `and` terms of a guard into that agent's pattern,
+/// where it can bind variables. Returns what is left of the guard.
+std::optional<Node> absorb_tests(const Node& guard, std::span<LayeredTerm> agents, Scope& scope,
+                                 bool& sound) {
+  if (guard.form != Form::operation) return guard;
+  if (guard.text == "and") {
+    std::optional<Node> left = absorb_tests(guard.children[0], agents, scope, sound);
+    std::optional<Node> right = absorb_tests(guard.children[1], agents, scope, sound);
+    if (!left || !right) return left ? left : right;
+    Node both{guard.form, guard.span, guard.text, 0, {}, guard.height};
+    both.children.push_back(std::move(*left));
+    both.children.push_back(std::move(*right));
+    return both;
+  }
+  if (guard.text != "is" || guard.children[0].form != Form::member) return guard;
+  const auto read = layer_read(guard.children[0], scope);
+  const bool is_set = read && agents[read->first].set(read->second, guard.children[1]);
+  if (read && !is_set) {
+    scope.report(Diagnostic::error("duplicate", "this layer of this agent has a pattern already")
+                     .at(guard.span));
+  }
+  sound = sound && is_set;
+  return {};
+}
+
 }  // namespace
 
-std::optional<Rule> lower_rule(const syntax::Rule& written, Scope& scope) {
+std::optional<Rule> lower_rule(const syntax::Rule& written, std::uint32_t layer, Scope& scope) {
   if (!sides_agree(written, scope)) return {};
+  const std::vector<Node>& left = written.left.children;
+  const std::vector<Node>& right = written.right.children;
   Rule rule;
   rule.span = written.span;
   rule.head = written.label ? written.label->span : written.span;
   if (written.label) rule.label = written.label->text;
   rule.ordered = written.ordered;
-  rule.has_edge_term = written.left.children.size() == 3;
+  rule.has_edge_term = left.size() == 3;
+  rule.is_imported = scope.own_layer.has_value();
+  rule.layer = layer;
+  const Node edge_before = rule.has_edge_term ? left[Rule::edge_term] : wildcard(written.span);
+  const Node edge_after = rule.has_edge_term ? right[Rule::edge_term] : edge_before;
+  rule.sets_edge = edge_after.form != Form::wildcard;
 
-  Node any_flag;
-  any_flag.form = Form::wildcard;
-  any_flag.span = written.span;
-  std::vector<Node> left = written.left.children;
-  left.resize(3, any_flag);
-  const Node& edge_after = rule.has_edge_term ? written.right.children[Rule::edge_term] : any_flag;
+  std::array agents = {LayeredTerm(scope.program(), left[0].span),
+                       LayeredTerm(scope.program(), left[1].span)};
+  agents[0].set(layer, left[0]);
+  agents[1].set(layer, left[1]);
+  bool sound = true;
+  const std::optional<Node> guard =
+      written.guard ? absorb_tests(*written.guard, agents, scope, sound) : std::nullopt;
 
   PatternLowering lowering(scope);
   ExpressionLowering& expressions = lowering.expressions();
-  lowering.match(left);
-  rule.right[0] = lowering.result(written.right.children[0], 0);
-  rule.right[1] = lowering.result(written.right.children[1], 1);
-  const Expression flag = lowering.result(edge_after, Rule::edge_term);
-  if (written.guard) lowering.guard(*written.guard);
+  lowering.match(std::array{agents[0].node(), agents[1].node(), edge_before});
+  const auto place = [&](std::size_t agent, std::uint32_t of_layer) -> Pattern& {
+    return scope.program().is_layered() ? lowering.pattern(agent).parts[of_layer]
+                                        : lowering.pattern(agent);
+  };
+  expressions.read_layer = [&](const Node& member) {
+    const auto read = layer_read(member, scope);
+    return read ? lowering.matched(place(read->first, read->second), member.span) : Expression();
+  };
+  rule.right[0] = lowering.result(right[0], &place(0, layer));
+  rule.right[1] = lowering.result(right[1], &place(1, layer));
+  const Expression flag = lowering.result(edge_after, &lowering.pattern(Rule::edge_term));
+  if (guard) lowering.guard(*guard);
 
-  if (!may_be_flag(lowering.matcher().patterns[Rule::edge_term])) {
-    expressions.fail(not_a_flag(left[Rule::edge_term]));
+  if (!may_be_flag(lowering.pattern(Rule::edge_term))) {
+    expressions.fail(not_a_flag(edge_before));
   } else if (!may_be_flag(flag)) {
     expressions.fail(not_a_flag(edge_after));
   }
   rule.right[Rule::edge_term] =
       expressions.combine(Op::flag, Type::integer, {flag}, edge_after.span);
-  if (lowering.failed()) return {};
+  if (lowering.failed() || !sound) return {};
   rule.left = std::move(lowering).take();
   return rule;
 }

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <filesystem>
+#include <utility>
 
 #include "popjit/ir/expression_lowering.hpp"
 #include "popjit/syntax/parser.hpp"
@@ -14,6 +16,9 @@ using syntax::Form;
 using syntax::Node;
 using Kind = Declaration::Kind;
 using Progress = Declaration::Progress;
+
+/// Resolving a definition takes as much stack as this many levels of an expression.
+constexpr std::size_t definition_depth = 4;
 
 Scope::Scope(const syntax::File& file, const Settings& settings, Program& program,
              Diagnostics& diagnostics)
@@ -62,7 +67,65 @@ void Scope::check_overrides() {
   }
 }
 
-const Declaration* Scope::find(const Node& name) { return use(declarations_, name); }
+const Declaration* Scope::find(const Node& name) {
+  return counter_ && counter_->first == name.text ? &counter_->second : use(declarations_, name);
+}
+
+std::optional<std::uint32_t> Scope::find_layer(const Node& name) {
+  const std::vector<std::string> visible = own_layer ? std::vector<std::string>() : program_.layers;
+  const auto found = std::ranges::find(visible, name.text);
+  if (found != visible.end()) return static_cast<std::uint32_t>(found - visible.begin());
+  report(Diagnostic::error("unknown-name", fmt::format("there is no layer `{}`", name.text))
+             .at(name.span)
+             .hint(syntax::suggest(name.text, visible)));
+  return {};
+}
+
+std::optional<std::pair<std::string, std::string>> Scope::read_file(const Node& name,
+                                                                    std::size_t most_bytes) {
+  const syntax::Source& source = *name.span.source;
+  std::filesystem::path path = name.text;
+  if (source.origin() == syntax::Origin::protocol)
+    path = std::filesystem::path(source.name()).parent_path() / path;
+  try {
+    return std::pair(path.string(), settings_.read_file(path.string(), most_bytes));
+  } catch (const Error& error) {
+    report(Diagnostic(error.diagnostics().front()).at(name.span));
+    return {};
+  }
+}
+
+bool Scope::expand(const Node& node, std::size_t most,
+                   const std::function<bool(const Node&)>& visit) {
+  if (node.form != Form::series) return visit(node);
+  ExpressionLowering bounds(*this, Place::bound);
+  Domain range;
+  range.lowest = bounds.constant(node.children[2].children[0], Type::integer).constant.payload;
+  range.highest = bounds.constant(node.children[2].children[1], Type::integer).constant.payload;
+  if (bounds.failed()) return false;
+  series_read_n = series_read_n || bounds.depends_on_n();
+  if (range.size() > most) {
+    report(Diagnostic::refusal("limit", fmt::format("this range has more than {} values", most))
+               .at(node.children[2].span));
+    return false;
+  }
+  Declaration position;
+  position.valid = true;
+  position.value = literal({}, node.span);
+  Value& value = counter_.emplace(node.children[1].text, position).second.value.constant;
+  const std::size_t reported = diagnostics_.size();
+  bool sound = true;
+  for (std::uint64_t index = 0; sound && index < range.size(); ++index) {
+    value = range.at(index);
+    sound = visit(node.children[0]);
+  }
+  if (!sound && diagnostics_.size() > reported) {
+    diagnostics_.back().notes.push_back(
+        fmt::format("{} is {} there", node.children[1].text, value.payload));
+  }
+  counter_.reset();
+  return sound;
+}
 
 const Declaration* Scope::find_observable(const Node& name) { return use(observables_, name); }
 
@@ -87,6 +150,9 @@ const Declaration* Scope::use(Declarations& all, const Node& name) {
 void Scope::resolve(Declaration& declaration) {
   if (declaration.progress != Progress::waiting) return;
   declaration.progress = Progress::resolving;
+  depth += definition_depth;
+  // A definition does not see the `for` from which it happens to be used first.
+  const std::string hidden = counter_ ? std::exchange(counter_->first, "") : "";
   if (declaration.kind == Kind::parameter) {
     resolve_parameter(declaration);
   } else if (declaration.kind == Kind::variable) {
@@ -96,6 +162,8 @@ void Scope::resolve(Declaration& declaration) {
         ExpressionLowering(*this, Place::condition).figure(declaration.definition->value);
     declaration.valid = declaration.value.type != Type::invalid;
   }
+  depth -= definition_depth;
+  if (counter_) counter_->first = hidden;
   declaration.progress = Progress::resolved;
 }
 
@@ -111,13 +179,16 @@ void Scope::resolve_parameter(Declaration& declaration) {
   const auto given = settings_.parameters.find(name);
   const bool overridden = given != settings_.parameters.end();
 
-  if (written.form == Form::digits) {
+  if (written.form == Form::string) {
     std::string digits = overridden ? given->second : written.text;
     if (digits.size() >= 2 && digits.front() == '"' && digits.back() == '"') {
       digits = digits.substr(1, digits.size() - 2);
     }
     if (digits.find_first_not_of("0123456789") == std::string::npos) {
       resolve_string(declaration, std::move(digits));
+    } else if (!overridden) {
+      report(Diagnostic::error("type", "a string parameter holds only the digits 0 to 9")
+                 .at(written.span));
     } else {
       report(Diagnostic::refusal(
           "type",
@@ -200,7 +271,8 @@ void Scope::finish() {
     return declaration->valid && declaration->definition == &definition ? declaration : nullptr;
   };
   for (const syntax::Definition& definition : file_.parameters) {
-    if (const Declaration* parameter = resolved(declarations_, definition)) {
+    if (const Declaration* parameter = resolved(declarations_, definition);
+        parameter && !own_layer) {
       program_.parameters.push_back(
           {definition.name.text, parameter->string
                                      ? fmt::format("\"{}\"", program_.strings[*parameter->string])
@@ -212,6 +284,7 @@ void Scope::finish() {
       program_.domains.push_back(variable->domain);
     }
   }
+  if (own_layer) return;
   for (const syntax::Definition& definition : file_.observables) {
     if (const Declaration* observable = resolved(observables_, definition)) {
       program_.observables.push_back({definition.name.text, observable->value});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -44,7 +45,8 @@ class Scope {
   /// The names that a slip could have meant.
   std::vector<std::string> names() const;
 
-  /// Resolves what nothing has used, and lists parameters and observables in the program.
+  /// Resolves what nothing has used. The main file lists its parameters and observables in the
+  /// program.
   void finish();
   void warn_of_unused();
 
@@ -52,6 +54,25 @@ class Scope {
   Program& program() { return program_; }
   std::int64_t population() const { return settings_.population; }
 
+  const syntax::File& file() const { return file_; }
+  /// The path and bytes of a file that `name` gives relative to the one it stands in. Reports a
+  /// failure.
+  std::optional<std::pair<std::string, std::string>> read_file(const syntax::Node& name,
+                                                               std::size_t most_bytes);
+  /// The position of the layer that `name` names. Reports if there is none.
+  std::optional<std::uint32_t> find_layer(const syntax::Node& name);
+
+  /// Calls `visit` with `node`; if that is `ITEM for NAME in RANGE`, with ITEM for each value of
+  /// NAME. Stops, and returns false, after a mistake.
+  bool expand(const syntax::Node& node, std::size_t most,
+              const std::function<bool(const syntax::Node&)>& visit);
+
+  /// For an imported file, the layer that it is.
+  std::optional<std::uint32_t> own_layer;
+  /// For the main file, the scopes of the imported ones, by layer.
+  std::map<std::uint32_t, Scope*> imports;
+  /// Whether a range of `expand` has read n since this was last cleared.
+  bool series_read_n = false;
   /// How deep lowering has recursed, through all definitions.
   std::size_t depth = 0;
 
@@ -72,6 +93,8 @@ class Scope {
   Diagnostics& diagnostics_;
   Declarations declarations_, observables_;
   Declaration broken_;
+  /// The name of the `for` in hand, which hides any other of that name.
+  std::optional<std::pair<std::string, Declaration>> counter_;
 };
 
 }  // namespace popjit::ir

@@ -123,7 +123,7 @@ struct Comma : seq<Gap, one<','>, Wrap> {};
 struct Integer : seq<digit, star<sor<seq<one<'e', 'E'>, one<'+', '-'>, digit>, identifier_other,
                                      seq<one<'.'>, digit>>>> {};
 struct NegativeInteger : seq<one<'-'>, disable<Integer>> {};
-struct Digits : seq<one<'"'>, star<not_one<'"', '\n'>>, Expect<one<'"'>, "a closing `\"`">> {};
+struct String : seq<one<'"'>, star<not_one<'"', '\n'>>, Expect<one<'"'>, "a closing `\"`">> {};
 struct Wildcard : Word<"_"> {};
 
 // Expressions, from the tightest to the loosest
@@ -142,13 +142,19 @@ template <char First, class Inside, char Last, Form Result, Text What>
 using Brackets = seq<Open<First>, Wrap, Inside, Wrap, Expect<Close<Last, Result>, What>>;
 
 struct Filter : seq<Gap, Word<"if">, Wrap, Expression> {};
+struct NewName : Expect<Name, "a name"> {};
+struct Range;
+struct InLayer : seq<at<Name, Gap, one<':'>>, Name, Gap, one<':'>, Wrap, Expression> {};
+struct Series : seq<Gap, Word<"for">, Wrap, NewName, Gap, Expect<Word<"in">, "`in`">, Wrap, Range> {
+};
+struct Argument : seq<sor<InLayer, Expression>, opt<Series>, opt<Filter>> {};
+struct Member : seq<one<'.'>, Name> {};
 struct Parentheses : Brackets<'(', Expression, ')', Form::tuple, "`)`"> {};
 struct Tuple : Brackets<'<', list<Field, Comma>, '>', Form::tuple, "`,` or `>`"> {};
-struct Arguments
-    : Brackets<'(', list<seq<Expression, opt<Filter>>, Comma>, ')', Form::call, "`,` or `)`"> {};
+struct Arguments : Brackets<'(', list<Argument, Comma>, ')', Form::call, "`,` or `)`"> {};
 struct Subscript : Brackets<'[', Expression, ']', Form::subscript, "`]`"> {};
-struct Atom : sor<Integer, Digits, Wildcard, Tuple, Parentheses,
-                  seq<Name, opt<star<Blank>, sor<Arguments, Subscript>>>> {};
+struct Atom : sor<Integer, String, Wildcard, Tuple, Parentheses,
+                  seq<Name, opt<sor<Member, seq<star<Blank>, sor<Arguments, Subscript>>>>>> {};
 
 template <Text Operator, class Token, class Operand>
 struct Infix : seq<Gap, Token, Wrap, Operand> {};
@@ -170,8 +176,8 @@ struct Sum : seq<Product, star<sor<SignThen<"+", Product>, Infix<"-", Minus, Pro
 struct Choice : seq<Sum, star<Alternative<Sum>>> {};
 struct Comparison
     : seq<Choice, opt<sor<SignThen<"==", Choice>, SignThen<"!=", Choice>, SignThen<"<=", Choice>,
-                          SignThen<">=", Choice>, SignThen<"<", Choice>, SignThen<">", Choice>>>> {
-};
+                          SignThen<">=", Choice>, SignThen<"<", Choice>, SignThen<">", Choice>,
+                          WordThen<"is", Choice>>>> {};
 struct Negation : sor<Prefix<"not", Word<"not">, Negation>, Comparison> {};
 struct Conjunction : seq<Negation, star<WordThen<"and", Negation>>> {};
 struct Disjunction : seq<Conjunction, star<WordThen<"or", Conjunction>>> {};
@@ -204,7 +210,6 @@ struct Guard : seq<Gap, Word<"if">, Wrap, Expression> {};
 struct RuleStatement : seq<opt<Label>, opt<Ordered>, Side, Gap, Expect<Arrow, "`+` or `->`">, Wrap,
                            Side, opt<Guard>> {};
 
-struct NewName : Expect<Name, "a name"> {};
 struct Defined : seq<NewName, Gap, Expect<one<'='>, "`=`">, Wrap, Expression> {};
 struct ParamStatement : seq<Keyword<"param">, Defined> {};
 struct ObserveStatement : seq<Keyword<"observe">, Defined> {};
@@ -214,16 +219,39 @@ struct Range : seq<Sum, Gap, Expect<Sign<"..">, "`..`">, Wrap, Sum> {};
 struct VarStatement : seq<Keyword<"var">, List<NewName, Comma>, Gap,
                           Expect<Word<"in">, "`,` or `in`">, Wrap, sor<Set, Range>> {};
 
-struct Entry : seq<Term, Gap, Expect<one<':'>, "`:` and a count">, Wrap, Expression> {};
+struct Count : seq<Gap, one<':'>, Wrap, Expression> {};
+struct NoCount : Checked<NoCount> {
+  static bool holds(const char* /*position*/, TreeBuilder& builder) {
+    return builder.nodes().back().form == Form::call;
+  }
+};
+struct Entry : seq<Term, Gap, Expect<sor<Count, NoCount>, "`:` and a count">> {};
 struct Entries : List<Entry, Comma> {};
 struct InitStatement : seq<Keyword<"init">, Entries> {};
 struct UntilStatement : seq<Keyword<"until">, Expression> {};
 struct GoalStatement : seq<Keyword<"goal">, Expression> {};
 
+struct SchedulerStatement : seq<Keyword<"scheduler">, NewName> {};
+
+struct WarningName : seq<identifier, star<one<'-'>, identifier>> {};
+struct AllowStatement
+    : seq<Keyword<"allow">, List<Expect<WarningName, "the name of a warning">, Comma>> {};
+
+struct LayerName : seq<NewName> {};
+struct LayerPath : seq<Gap, Word<"from">, Wrap, Expect<String, "a file name in quotes">> {};
+struct LayerArgument : seq<Defined> {};
+struct BlockStart : one<'{'> {};
+struct BlockEnd : one<'}'> {};
+struct LayerStatement
+    : seq<Keyword<"layer">, LayerName,
+          opt<LayerPath, opt<Gap, Word<"with">, Wrap, list<LayerArgument, Comma>>>,
+          opt<Gap, BlockStart>> {};
+
 struct LineEnd : seq<Gap, opt<Comment>, Expect<sor<one<'\n'>, eof>, "the end of the line">> {};
 struct Statement
     : seq<Wrap, sor<eof, seq<sor<ParamStatement, VarStatement, InitStatement, UntilStatement,
-                                 GoalStatement, ObserveStatement, RuleStatement>,
+                                 GoalStatement, ObserveStatement, SchedulerStatement,
+                                 AllowStatement, LayerStatement, BlockEnd, RuleStatement>,
                              LineEnd>>> {};
 
 /// The whole of an option's value.

@@ -39,7 +39,7 @@ class FileParser {
       TreeBuilder builder(source_);
       try {
         offset = parse_at(source_, offset, Goal::statement, builder);
-        keep(builder.file);
+        keep(builder);
       } catch (const SyntaxError& error) {
         offset = recover(error, next_code_line(source_.line_at(offset)), builder);
         if (++errors == max_syntax_errors) {
@@ -49,11 +49,35 @@ class FileParser {
         }
       }
     }
+    if (open_layer_) report_open_block(*open_layer_);
     return std::move(file_);
   }
 
  private:
-  void keep(File& statement) {
+  void report_open_block(std::size_t layer) {
+    const Layer& open = file_.layers[layer];
+    diagnostics_.push_back(Diagnostic::error("syntax", "this block is never closed")
+                               .at(open.block.value_or(open.name.span))
+                               .hint("end it with `}` on a line of its own"));
+  }
+
+  void keep_layer(const Layer& layer) {
+    if (open_layer_) report_open_block(*std::exchange(open_layer_, {}));
+    if (layer.block) open_layer_ = file_.layers.size();
+    file_.layers.push_back(layer);
+  }
+
+  void keep(TreeBuilder& builder) {
+    File& statement = builder.file;
+    if (!statement.layers.empty()) keep_layer(statement.layers.front());
+    if (builder.block_end && !std::exchange(open_layer_, {})) {
+      diagnostics_.push_back(
+          Diagnostic::error("syntax", "this closes no layer's block").at(*builder.block_end));
+    }
+    for (Rule& rule : statement.rules) rule.layer = open_layer_;
+    for (Clause& init : statement.inits) init.layer = open_layer_;
+    move_to(file_.allowances, statement.allowances);
+    move_to(file_.schedulers, statement.schedulers);
     move_to(file_.parameters, statement.parameters);
     move_to(file_.variables, statement.variables);
     move_to(file_.observables, statement.observables);
@@ -92,10 +116,10 @@ class FileParser {
     const bool unfinished =
         code.ends_with("->") || code.ends_with(" and") || code.ends_with(" or") ||
         code.ends_with(" if") ||
-        (!code.empty() && std::string_view("+-*/%,|=(<{[:").find(code.back()) != std::string::npos);
+        (!code.empty() && std::string_view("+-*/%,|=(<[:").find(code.back()) != std::string::npos);
     const std::string_view following = code_of(source_, next);
     const bool dangling = following.starts_with("->") || following.starts_with("if ") ||
-                          following.find_first_of("+)>}]") == 0;
+                          following.find_first_of("+)>]") == 0;
     return (unfinished || dangling) &&
            !starts_statement(next, unfinished && code.find("->") == std::string_view::npos);
   }
@@ -113,6 +137,13 @@ class FileParser {
     const std::string_view code = code_of(source_, first_line);
     const std::string_view first_word = code.substr(0, name_length(code));
     note_broken_names(first_word, builder);
+    if (first_word == "layer" && !builder.layer.name.text.empty()) {
+      // Its block still belongs together.
+      Layer broken{builder.layer.name, {}, {}, {}};
+      if (code.ends_with('{')) broken.block = broken.name.span;
+      keep_layer(broken);
+      file_.broken_init = true;
+    }
 
     // An open bracket or a last operator swallows the next statement: the mistake lies before it.
     std::size_t line = error.span.line();
@@ -159,6 +190,7 @@ class FileParser {
   const Source& source_;
   Diagnostics& diagnostics_;
   File file_;
+  std::optional<std::size_t> open_layer_;
 };
 
 std::optional<Node> parse_alone(const Source& source, Goal goal, Diagnostics& diagnostics) {

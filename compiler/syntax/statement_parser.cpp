@@ -57,6 +57,18 @@ void label(TreeBuilder& builder, Span /*span*/) { builder.rule.label = builder.p
 void ordered(TreeBuilder& builder, Span /*span*/) { builder.rule.ordered = true; }
 void guard(TreeBuilder& builder, Span /*span*/) { builder.rule.guard = builder.pop(); }
 
+void series(TreeBuilder& builder, Span /*span*/) { builder.reduce(Form::series, 3); }
+void layer_name(TreeBuilder& builder, Span /*span*/) { builder.layer.name = builder.pop(); }
+void layer_path(TreeBuilder& builder, Span /*span*/) { builder.layer.path = builder.pop(); }
+void block_start(TreeBuilder& builder, Span span) { builder.layer.block = span; }
+void block_end(TreeBuilder& builder, Span span) { builder.block_end = span; }
+void layer(TreeBuilder& builder, Span /*span*/) { builder.file.layers.push_back(builder.layer); }
+
+void layer_argument(TreeBuilder& builder, Span /*span*/) {
+  Node value = builder.pop();
+  builder.layer.arguments.push_back({builder.pop(), std::move(value)});
+}
+
 void rule(TreeBuilder& builder, Span span) {
   builder.rule.span = span;
   builder.rule.right = builder.pop();
@@ -79,13 +91,13 @@ void variables(TreeBuilder& builder, Span /*span*/) {
 template <std::vector<Clause> File::* Kind>
 void clause(TreeBuilder& builder, Span span) {
   span.end = span.begin + name_length(span.text());
-  (builder.file.*Kind).push_back({span, builder.pop()});
+  (builder.file.*Kind).push_back({span, builder.pop(), {}});
 }
 
 // clang-format off
 template <> struct Action<Integer> : Does<leaf<Form::integer>> {};
 template <> struct Action<NegativeInteger> : Does<leaf<Form::integer>> {};
-template <> struct Action<Digits> : Does<leaf<Form::digits>> {};
+template <> struct Action<String> : Does<leaf<Form::string>> {};
 template <> struct Action<Name> : Does<leaf<Form::name>> {};
 template <> struct Action<Wildcard> : Does<leaf<Form::wildcard>> {};
 template <char Letter> struct Action<Open<Letter>> : Does<open> {};
@@ -98,7 +110,19 @@ template <class Operand> struct Action<Alternative<Operand>> : Does<alternative>
 template <class Branch> struct Action<Conditional<Branch>> : Does<conditional> {};
 template <> struct Action<Filter> : Does<pair<Form::filtered>> {};
 template <> struct Action<Range> : Does<pair<Form::range>> {};
-template <> struct Action<Entry> : Does<pair<Form::entry>> {};
+template <> struct Action<Member> : Does<pair<Form::member>> {};
+template <> struct Action<InLayer> : Does<pair<Form::in_layer>> {};
+template <> struct Action<Series> : Does<series> {};
+template <> struct Action<Count> : Does<pair<Form::entry>> {};
+template <> struct Action<WarningName> : Does<leaf<Form::name>> {};
+template <> struct Action<AllowStatement> : Does<clause<&File::allowances>> {};
+template <> struct Action<LayerName> : Does<layer_name> {};
+template <> struct Action<LayerPath> : Does<layer_path> {};
+template <> struct Action<LayerArgument> : Does<layer_argument> {};
+template <> struct Action<BlockStart> : Does<block_start> {};
+template <> struct Action<BlockEnd> : Does<block_end> {};
+template <> struct Action<LayerStatement> : Does<layer> {};
+template <> struct Action<SchedulerStatement> : Does<clause<&File::schedulers>> {};
 template <> struct Action<ListStart> : Does<list_start> {};
 template <> struct Action<ListEnd> : Does<list_end> {};
 template <> struct Action<Label> : Does<label> {};

@@ -12,19 +12,22 @@ namespace popjit::syntax {
 /// Patterns, states and conditions share one syntax; lowering tells them apart.
 enum class Form : std::uint8_t {
   integer,
-  digits,  ///< "10110"
+  string,  ///< "10110"
   name,
   wildcard,
   tuple,
   alternatives,
   call,         ///< text(children...)
   subscript,    ///< text[child]
+  member,       ///< first.clock
+  in_layer,     ///< clock: pattern
+  series,       ///< item for name in range
   filtered,     ///< pattern if guard
   conditional,  ///< if c then x else y
   operation,    ///< `text` is the operator, with one or two children
   range,
   set,
-  entry,  ///< state: count
+  entry,  ///< state: count, or a structure alone
   list,
 };
 
@@ -49,18 +52,30 @@ struct Rule {
   bool ordered = false;
   Node left, right;  ///< Lists of terms.
   std::optional<Node> guard;
+  /// The layer in whose block it stands.
+  std::optional<std::size_t> layer;
 };
 
-/// An `init`, `until` or `goal`.
+/// An `init`, `until`, `goal`, `scheduler` or `allow`.
 struct Clause {
   Span keyword;
   Node value;
+  std::optional<std::size_t> layer;
+};
+
+struct Layer {
+  Node name;
+  std::optional<Node> path;
+  std::vector<Definition> arguments;
+  /// The `{` that opens its block.
+  std::optional<Span> block;
 };
 
 struct File {
   std::vector<Definition> parameters, variables, observables;
   std::vector<Rule> rules;
-  std::vector<Clause> inits, untils, goals;
+  std::vector<Clause> inits, untils, goals, schedulers, allowances;
+  std::vector<Layer> layers;
 
   /// What statements with syntax errors tried to define, so that one mistake gets one message.
   std::vector<std::string> broken_names;

@@ -31,14 +31,6 @@ std::int64_t read_integer(Span span) {
   return negative ? -static_cast<std::int64_t>(*value) : static_cast<std::int64_t>(*value);
 }
 
-std::string read_digits(Span span) {
-  const std::string_view text = span.text().substr(1, span.text().size() - 2);
-  if (text.find_first_not_of("0123456789") != std::string_view::npos) {
-    throw SyntaxError{span, "a string holds only the digits 0 to 9"};
-  }
-  return std::string(text);
-}
-
 }  // namespace
 
 Span TreeBuilder::span(const char* begin, const char* end) const {
@@ -51,7 +43,7 @@ void TreeBuilder::push_leaf(Form form, Span span) {
   node.form = form;
   node.span = span;
   if (form == Form::integer) node.integer = read_integer(span);
-  if (form == Form::digits) node.text = read_digits(span);
+  if (form == Form::string) node.text = span.text().substr(1, span.text().size() - 2);
   if (form == Form::name) node.text = normalised(span.text());
   nodes_.push_back(std::move(node));
 }

@@ -56,6 +56,10 @@ class TreeBuilder {
 
   /// The rule being read. Its sides and guard are on the stack until it ends.
   Rule rule;
+  /// The same for a layer.
+  Layer layer;
+  /// Set if the statement is the `}` that ends a block.
+  std::optional<Span> block_end;
   File file;
 
  private:

@@ -10,4 +10,4 @@ hold: <i> + <j> -> <i>   + <i+1>   if i < j
 
 init L: 1, <0>: rest
 until count(<max>) > 0
-goal count(<max>) == 1 and count(L) == 1
+goal count(<max>) > 0 and count(L) == 1

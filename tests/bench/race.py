@@ -31,6 +31,7 @@ class Row:
 
 
 LINE = "protocols/paper/spanning_line.pp"
+OPTIMAL = "protocols/paper/optimal_line.pp"
 CYCLE = "tests/bench/cycle.pp --engine step"
 AT_MAX = "'count(<max>) > 0'"
 CLOCK = f"protocols/paper/matching_clock.pp -p max=6 --until {AT_MAX} --goal {AT_MAX}"
@@ -39,6 +40,7 @@ ROWS = [
     Row("line 1e7", "line 1e7", f"{LINE} -n 1e7", "silent", 0.5, bytes_per_agent=32),
     Row("line 1e8", "line 1e8", f"{LINE} -n 1e8", "silent", 0.5, bytes_per_agent=32),
     Row("clock 1e6", "clock 1e6 6", f"{CLOCK} -n 1e6", "until", 1.0),
+    Row("optimal line 1e6", "clock 1e6 6", f"{OPTIMAL} -n 1e6", "silent", 3.0, megabytes=300),
     Row("cycle 1e4", "cycle 1e4 50000", f"{CYCLE} -n 1e4 --time 50000", "limit", 0.8),
     Row("cycle 1e8", "cycle 1e8 2", f"{CYCLE} -n 1e8 --time 2", "limit", 0.33),
 ]

@@ -12,6 +12,7 @@ CLOCK = PAPER / "matching_clock.pp"
 @pytest.mark.parametrize("path", sorted(ROOT.glob("protocols/*/*.pp")), ids=lambda path: path.stem)
 def test_shipped_protocols_have_no_warnings(popjit, path):
     assert popjit("check", path, "--strict").stderr == ""
+    assert "\ngoal " in path.read_text()
 
 
 def test_check_counts(popjit):

@@ -25,7 +25,7 @@ std::optional<Stop> ending(const SmallProtocol& protocol, const LabelledConfigur
   if (protocol.until_edges == std::popcount(now.edges) / 2) return Stop::until;
   for (std::size_t one = 0; one < now.states.size(); ++one) {
     for (std::size_t other = 0; other < now.states.size(); ++other) {
-      if (one == other) continue;
+      if (one == other || (protocol.picks_edges && !now.connected(one, other))) continue;
       const LabelledConfiguration next = interact(protocol, now, one, other);
       if (next.states != now.states || next.edges != now.edges) return {};
     }
@@ -73,7 +73,8 @@ std::string LabelledConfiguration::signature() const {
   return fmt::to_string(fmt::join(agents, " "));
 }
 
-SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, bool with_edges) {
+SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, Setting setting) {
+  const bool with_edges = setting != Setting::no_edges;
   std::mt19937_64 random(seed);
   const auto below = [&](std::size_t bound) { return static_cast<int>(random() % bound); };
   const auto triple = [&] {
@@ -81,7 +82,7 @@ SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, bool with_edges
   };
   SmallProtocol protocol;
   for (std::size_t agent = 0; agent < n; ++agent)
-    protocol.start.push_back(agent < 2 ? 0 : below(3));
+    protocol.start.states.push_back(agent < 2 ? 0 : below(3));
   // The first rule makes sure that something happens, and that edges come about.
   add_rule(protocol, false, {0, 0, false}, {below(3), 1 + below(2), with_edges}, with_edges);
   for (int rule = 0; rule < (with_edges ? 14 : 5); ++rule) {
@@ -89,14 +90,22 @@ SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, bool with_edges
     const auto before = triple();
     add_rule(protocol, ordered, before, triple(), with_edges);
   }
-  protocol.text += fmt::format("init <{}>: 1\n", fmt::join(protocol.start, ">: 1, <"));
+  if (setting == Setting::from_a_path || setting == Setting::along_edges) {
+    protocol.text += fmt::format("init path({})\n", fmt::join(protocol.start.states, ", "));
+    for (std::size_t agent = 1; agent < n; ++agent) protocol.start.set_edge(agent - 1, agent, true);
+  } else {
+    protocol.text += fmt::format("init <{}>: 1\n", fmt::join(protocol.start.states, ">: 1, <"));
+  }
+  protocol.picks_edges = setting == Setting::along_edges;
+  if (protocol.picks_edges) protocol.text += "scheduler edges\n";
   const int condition = below(4);
   if (condition == 0) {
     protocol.text +=
         fmt::format("until count(1) == {}\n", protocol.until_ones.emplace(static_cast<int>(n) - 1));
   } else if (condition == 1 && with_edges) {
-    protocol.text +=
-        fmt::format("until edges == {}\n", protocol.until_edges.emplace(static_cast<int>(n) - 1));
+    protocol.text += fmt::format(
+        "until edges == {}\n",
+        protocol.until_edges.emplace(static_cast<int>(n) - (setting == Setting::edges ? 1 : 2)));
   }
   return protocol;
 }
@@ -106,16 +115,15 @@ std::string outcome_key(Stop stop, Interactions interactions, const LabelledConf
 }
 
 Law exact_law(const SmallProtocol& protocol, unsigned limit, Flaw flaw) {
-  const std::size_t n = protocol.start.size();
-  const auto weight = [&](std::size_t one, std::size_t other) {
+  const std::size_t n = protocol.start.states.size();
+  const auto weight = [&](const LabelledConfiguration& now, std::size_t one, std::size_t other) {
+    if (protocol.picks_edges) return now.connected(one, other) ? 1.0 : 0.0;
     if (one == other) return flaw == Flaw::agent_meets_itself ? 1.0 : 0.0;
     return one == 0 && flaw == Flaw::first_agent_initiates_more ? 2.0 : 1.0;
   };
-  double total = 0;
-  for (std::size_t pair = 0; pair < n * n; ++pair) total += weight(pair / n, pair % n);
 
   Law law;
-  std::map<LabelledConfiguration, double> running = {{{protocol.start, 0}, 1.0}};
+  std::map<LabelledConfiguration, double> running = {{protocol.start, 1.0}};
   for (unsigned played = 0; played <= limit; ++played) {
     std::map<LabelledConfiguration, double> next;
     for (const auto& [now, chance] : running) {
@@ -124,12 +132,14 @@ Law exact_law(const SmallProtocol& protocol, unsigned limit, Flaw flaw) {
         law[outcome_key(stop.value_or(Stop::limit), played, now)] += chance;
         continue;
       }
+      double total = 0;
+      for (std::size_t pair = 0; pair < n * n; ++pair) total += weight(now, pair / n, pair % n);
       for (std::size_t pair = 0; pair < n * n; ++pair) {
         const std::size_t one = pair / n;
         const std::size_t other = pair % n;
-        if (weight(one, other) == 0) continue;
+        if (weight(now, one, other) == 0) continue;
         next[one == other ? now : interact(protocol, now, one, other)] +=
-            chance * weight(one, other) / total;
+            chance * weight(now, one, other) / total;
       }
     }
     running = std::move(next);

@@ -35,14 +35,17 @@ struct SmallProtocol {
 
   std::map<Triple, Triple> table;
   std::string text;
-  std::vector<int> start;
+  LabelledConfiguration start;
+  bool picks_edges = false;
   /// Stops once this many agents are in state 1.
   std::optional<int> until_ones;
   /// Stops once there are this many edges.
   std::optional<int> until_edges;
 };
 
-SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, bool with_edges);
+enum class Setting : std::uint8_t { no_edges, edges, from_a_path, along_edges };
+
+SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, Setting setting);
 
 enum class Flaw : std::uint8_t { none, agent_meets_itself, first_agent_initiates_more };
 

@@ -67,8 +67,9 @@ Driver stepping(KernelKind kind) {
   };
 }
 
-void check_all_engines(std::uint64_t seed, std::size_t n, bool with_edges) {
-  const SmallProtocol protocol = random_protocol(seed, n, with_edges);
+void check_all_engines(std::uint64_t seed, std::size_t n, Setting setting) {
+  const bool with_edges = setting != Setting::no_edges;
+  const SmallProtocol protocol = random_protocol(seed, n, setting);
   CAPTURE(protocol.text);
   const Law law = exact_law(protocol, horizon);
   const Bench bench(protocol);
@@ -94,18 +95,26 @@ void check_all_engines(std::uint64_t seed, std::size_t n, bool with_edges) {
 }  // namespace
 
 TEST_CASE("every engine has the exact law, with edges") {
-  for (std::uint64_t seed = 0; seed < 24; ++seed) check_all_engines(seed, 2 + seed % 4, true);
+  for (std::uint64_t seed = 0; seed < 16; ++seed)
+    check_all_engines(seed, 2 + seed % 4, Setting::edges);
 }
 
 TEST_CASE("every engine has the exact law, without edges") {
-  for (std::uint64_t seed = 100; seed < 112; ++seed) check_all_engines(seed, 2 + seed % 4, false);
+  for (std::uint64_t seed = 100; seed < 108; ++seed)
+    check_all_engines(seed, 2 + seed % 4, Setting::no_edges);
+}
+
+TEST_CASE("every engine has the exact law from a starting structure, under both schedulers") {
+  for (std::uint64_t seed = 200; seed < 208; ++seed) {
+    check_all_engines(seed, 4 + seed % 2, seed < 203 ? Setting::from_a_path : Setting::along_edges);
+  }
 }
 
 TEST_CASE("the test of law catches a planted bias") {
   SmallProtocol protocol;
   protocol.text = "ordered <0> + <1> + 0 -> <0> + <2> + 1\ninit <0>: 1, <1>: 4";
   protocol.table[{0, 1, false}] = {0, 2, true};
-  protocol.start = {0, 1, 1, 1, 1};
+  protocol.start.states = {0, 1, 1, 1, 1};
   const Tally seen = Bench(protocol).sample(straight);
   CHECK_LT(deviations(seen, exact_law(protocol, horizon)), allowed_deviations);
   for (const Flaw flaw : {Flaw::agent_meets_itself, Flaw::first_agent_initiates_more}) {

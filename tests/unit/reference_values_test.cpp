@@ -10,21 +10,6 @@
 namespace popjit::test {
 namespace {
 
-constexpr const char* simple_global_line = R"(
-q0 + q0 + 0 -> q1 + l + 1
-l  + q0 + 0 -> q2 + l + 1
-l  + l  + 0 -> q2 + w + 1
-w  + q2 + 1 -> q2 + w + 1
-w  + q1 + 1 -> q2 + l + 1
-init q0: n)";
-
-constexpr const char* global_star = R"(
-c + c + 0 -> c + p + 1
-p + p + 1 -> p + p + 0
-c + p + 0 -> c + p + 1
-init c: n
-goal star)";
-
 double harmonic(std::uint64_t terms) {
   double sum = 0;
   for (std::uint64_t term = 1; term <= terms; ++term) sum += 1 / static_cast<double>(term);
@@ -91,8 +76,8 @@ TEST_CASE("expected times from exhaustive search are met") {
   check_mean(load("paper/spanning_line_backup.pp"), 4, {19.1}, 20'000);
   check_mean(load("paper/spanning_line_backup.pp"), 6, {70.217554}, 20'000);
   check_mean(load("paper/matching_clock.pp", low_clock), 4, {31.826562}, 20'000);
-  check_mean(compile(simple_global_line), 6, {58.25}, 20'000);
-  check_mean(compile(global_star), 4, {18.066833}, 20'000);
+  check_mean(load("classic/simple_global_line.pp"), 6, {58.25}, 20'000);
+  check_mean(load("classic/global_star.pp"), 4, {18.066833}, 20'000);
 }
 
 TEST_CASE("times sampled by a literal simulator at n = 100 are met") {
@@ -101,11 +86,12 @@ TEST_CASE("times sampled by a literal simulator at n = 100 are met") {
   check_mean(load("paper/matching_clock.pp", first_at_max), 100, {70'720, 180}, 600);
   check_mean(load("paper/leader_clock.pp"), 100, {67'260, 170}, 600);
   check_mean(load("paper/spanning_line_backup.pp"), 100, {111'300, 1200}, 600);
+  check_mean(load("paper/replication.pp"), 100, {394'600, 600}, 300);
 }
 
 TEST_CASE("a star of 1,000 forms out of a dense graph") {
   for (const Engine engine : all_engines) {
-    const Result result = compile(global_star).run(trials(1, 1000, engine)).front();
+    const Result result = load("classic/global_star.pp").run(trials(1, 1000, engine)).front();
     CHECK(result.stop == Stop::silent);
     CHECK_EQ(result.edges, 999);
     CHECK(result.goal.value_or(false));

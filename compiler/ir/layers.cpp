@@ -1,0 +1,223 @@
+#include "popjit/ir/layers.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "popjit/ir/expression_lowering.hpp"
+#include "popjit/ir/init.hpp"
+#include "popjit/ir/resolution.hpp"
+#include "popjit/ir/rule_lowering.hpp"
+#include "popjit/syntax/parser.hpp"
+#include "popjit/syntax/spelling.hpp"
+
+namespace popjit::ir {
+namespace {
+
+/// The state in which an init starts all n agents, if there is one.
+std::optional<Value> only_state(const Init& init) {
+  const InitEntry& entry = init.entries.front();
+  const bool takes_all = !entry.count || entry.count->op == Op::measure;
+  if (init.entries.size() != 1 || entry.agents.size() != 1 || !takes_all) return {};
+  return entry.states[0];
+}
+
+}  // namespace
+
+Layers::Layers(Scope& main, const Settings& settings, Diagnostics& diagnostics)
+    : main_(main), settings_(settings), diagnostics_(diagnostics) {
+  std::vector<std::string>& names = main.program().layers;
+  const std::vector<syntax::Layer>& written = main.file().layers;
+  for (const syntax::Layer& layer : written) {
+    if (names.size() == max_layers) {
+      diagnostics.push_back(
+          Diagnostic::refusal("limit", fmt::format("there are more than {} layers", max_layers))
+              .at(layer.name.span));
+      throw Error(diagnostics);
+    }
+    if (std::ranges::find(names, layer.name.text) != names.end()) {
+      fail(Diagnostic::error("duplicate", fmt::format("there are two layers `{}`", layer.name.text))
+               .at(layer.name.span));
+    }
+    names.push_back(layer.name.text);
+  }
+  for (std::uint32_t layer = 0; layer < written.size(); ++layer) {
+    if (const auto& path = written[layer].path) import(layer, *path);
+  }
+}
+
+void Layers::fail(Diagnostic diagnostic) {
+  broken_ = true;
+  diagnostics_.push_back(std::move(diagnostic));
+}
+
+void Layers::import(std::uint32_t layer, const syntax::Node& path) {
+  main_.imports[layer] = nullptr;
+  const auto read = main_.read_file(path, max_source_bytes);
+  if (!read) {
+    broken_ = true;
+    return;
+  }
+  Program& program = main_.program();
+  program.sources.push_back(std::make_shared<syntax::Source>(read->first, read->second));
+  Import& imported = imports_.emplace_back();
+  imported.file = syntax::parse_file(*program.sources.back(), diagnostics_);
+  broken_ = broken_ || imported.file.broken_init;
+  if (!imported.file.layers.empty()) {
+    fail(Diagnostic::error("layer", "a file that has layers cannot itself be a layer")
+             .at(path.span)
+             .hint("name its layers here, one by one"));
+    return;
+  }
+  imported.settings.population = settings_.population;
+  imported.settings.read_file = settings_.read_file;
+  for (const syntax::Definition& argument : main_.file().layers[layer].arguments) {
+    broken_ = !pass_argument(argument, imported) || broken_;
+  }
+  imported.scope = std::make_unique<Scope>(imported.file, imported.settings, program, diagnostics_);
+  imported.scope->own_layer = layer;
+  main_.imports[layer] = imported.scope.get();
+}
+
+bool Layers::pass_argument(const syntax::Definition& argument, Import& imported) {
+  const std::string& name = argument.name.text;
+  std::vector<std::string> known;
+  const syntax::Node* written = nullptr;
+  for (const syntax::Definition& parameter : imported.file.parameters) {
+    known.push_back(parameter.name.text);
+    if (parameter.name.text == name) written = &parameter.value;
+  }
+  if (written == nullptr) {
+    fail(
+        Diagnostic::error("unknown-parameter", fmt::format("that file has no parameter `{}`", name))
+            .at(argument.name.span)
+            .hint(syntax::suggest(name, known)));
+    return false;
+  }
+  ExpressionLowering lowering(main_, Place::parameter);
+  if (written->form != syntax::Form::string) {
+    const Expression value = lowering.constant(argument.value, Type::integer);
+    if (!lowering.failed())
+      imported.settings.parameters[name] = std::to_string(value.constant.payload);
+    return !lowering.failed();
+  }
+  const std::optional<std::string> digits = lowering.string_value(argument.value);
+  if (digits) {
+    imported.settings.parameters[name] = *digits;
+  } else {
+    fail(Diagnostic::error("type", fmt::format("parameter `{}` takes a string", name))
+             .at(argument.value.span));
+  }
+  return digits.has_value();
+}
+
+void Layers::lower_rules() {
+  Program& program = main_.program();
+  const auto add = [&](const syntax::Rule& written, std::size_t layer, Scope& scope) {
+    if (auto rule = lower_rule(written, static_cast<std::uint32_t>(layer), scope))
+      program.rules.push_back(std::move(*rule));
+  };
+  for (const auto& [layer, scope] : main_.imports) {
+    if (scope == nullptr) continue;
+    for (const syntax::Rule& written : scope->file().rules) add(written, layer, *scope);
+  }
+  for (const syntax::Rule& written : main_.file().rules) {
+    if (written.layer || program.layers.empty()) {
+      add(written, written.layer.value_or(0), main_);
+    } else {
+      fail(Diagnostic::error("layer", "this rule belongs to no layer")
+               .at(written.span)
+               .hint("in a file with layers, each rule stands in a block: `layer NAME {` ... `}`"));
+    }
+  }
+}
+
+std::optional<Init> Layers::init_of(std::uint32_t layer) {
+  const syntax::Clause* clause = nullptr;
+  for (const syntax::Clause& own : main_.file().inits) {
+    if (own.layer != layer) continue;
+    if (clause != nullptr)
+      fail(Diagnostic::error("duplicate", "this layer has an `init` already").at(own.keyword));
+    clause = &own;
+  }
+  Scope* scope = &main_;
+  if (clause == nullptr) {
+    const auto imported = main_.imports.find(layer);
+    scope = imported == main_.imports.end() ? nullptr : imported->second;
+    if (scope == nullptr || scope->file().inits.empty()) return {};
+    clause = scope->file().inits.data();
+  }
+  std::optional<Init> init = lower_init(clause->value, *scope);
+  broken_ = broken_ || !init;
+  return init;
+}
+
+std::optional<Init> Layers::joint_init() {
+  const std::vector<syntax::Layer>& layers = main_.file().layers;
+  std::vector<Init> inits;
+  const syntax::Layer* lacking = nullptr;
+  for (std::uint32_t layer = 0; layer < layers.size(); ++layer) {
+    if (std::optional<Init> init = init_of(layer)) {
+      inits.push_back(std::move(*init));
+    } else {
+      lacking = &layers[layer];
+    }
+  }
+  if (broken_ || inits.empty()) return {};
+  if (lacking != nullptr) {
+    fail(Diagnostic::error(
+             "init", fmt::format("layer `{}` has no `init`, and others have", lacking->name.text))
+             .at(lacking->name.span));
+    return {};
+  }
+
+  // One layer may tell agents apart. With two, it would be unclear which agent gets which values.
+  std::vector<Value> fields(layers.size());
+  std::optional<std::size_t> varied;
+  for (std::size_t layer = 0; layer < layers.size(); ++layer) {
+    if (const std::optional<Value> state = only_state(inits[layer])) {
+      fields[layer] = *state;
+    } else if (varied) {
+      fail(Diagnostic::error("init", "two layers each start their agents in more than one way")
+               .at(layers[layer].name.span)
+               .at(layers[*varied].name.span, "this is the other")
+               .hint("say how they combine, in one `init` outside the layers: `init <a, b>: 1, <c, "
+                     "d>: rest`"));
+      return {};
+    } else {
+      varied = layer;
+    }
+  }
+  const std::size_t leading = varied.value_or(0);
+  for (InitEntry& entry : inits[leading].entries) {
+    for (Value& state : entry.states) {
+      fields[leading] = state;
+      if (fields.size() > 1) state = main_.program().values.tuple(fields);
+    }
+  }
+  return std::move(inits[leading]);
+}
+
+bool Layers::fits(const Init& init) {
+  const Program& program = main_.program();
+  bool all_fit = true;
+  for (const InitEntry& entry : init.entries) {
+    const auto misfit = std::ranges::find_if(
+        entry.states, [&](Value state) { return state.kind != program.layers.size(); });
+    if (!program.is_layered() || misfit == entry.states.end()) continue;
+    all_fit = false;
+    fail(Diagnostic::error("init", fmt::format("{} does not have one value for each layer",
+                                               program.values.print(*misfit)))
+             .at(entry.span)
+             .hint(fmt::format("a state is <{}>", fmt::join(program.layers, ", "))));
+  }
+  return all_fit;
+}
+
+void Layers::finish() {
+  for (const Import& imported : imports_) {
+    if (imported.scope) imported.scope->finish();
+  }
+}
+
+}  // namespace popjit::ir

@@ -1,0 +1,3 @@
+A + B + 0 -> B + A + 0
+scheduler edges
+init path(A, B, A)

@@ -1,0 +1,1 @@
+layer clock from "no_such_clock.pp"
