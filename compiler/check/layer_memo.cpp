@@ -1,6 +1,7 @@
 #include "popjit/check/layer_memo.hpp"
 
 #include <algorithm>
+#include <bit>
 
 namespace popjit::check {
 namespace {
@@ -20,18 +21,16 @@ LayerMemo::LayerMemo(const ir::Program& program, ir::ValueStore& values)
       values_(values),
       evaluator_(program, values),
       usable_(program.is_layered()),
-      layer_count_(program.layers.size()) {
+      entry_size_(1 + 2 * program.layers.size()) {
   if (!usable_) return;
-  // A lookup that collides costs a missed branch, and there are two for each pair.
-  numbers_.max_load_factor(0.2F);
   layers_.resize(program.layers.size());
-  for (std::size_t layer = 0; layer < layer_count_; ++layer) {
-    layers_[layer].reads.resize(layer_count_);
+  for (std::size_t layer = 0; layer < layers_.size(); ++layer) {
+    layers_[layer].reads.resize(layers_.size());
     layers_[layer].reads[layer] = true;
   }
   for (const ir::Rule& rule : program.rules) {
     Layer& own = layers_[rule.layer];
-    for (std::size_t part = 0; part < 2 * layer_count_; ++part) {
+    for (std::size_t part = 0; part < 2 * layers_.size(); ++part) {
       const std::size_t layer = part / 2;
       const ir::Pattern& pattern = rule.left.patterns[part % 2].parts[layer];
       if (uses_value(pattern)) own.reads[layer] = true;
@@ -41,63 +40,91 @@ LayerMemo::LayerMemo(const ir::Program& program, ir::ValueStore& values)
   }
 }
 
-std::uint64_t LayerMemo::code(std::size_t layer, ir::Value value) {
-  const std::size_t bits = 64 / layer_count_;
-  ir::ValueMap<std::uint64_t>& codes = layers_[layer].codes;
-  const std::uint64_t number = codes.try_emplace(value, codes.size()).first->second;
-  if (number >> bits != 0) usable_ = false;
-  return number << (bits * layer);
+std::uint32_t LayerMemo::code(std::size_t layer, ir::Value value) {
+  ir::ValueMap<std::uint32_t>& codes = layers_[layer].codes;
+  return codes.try_emplace(value, static_cast<std::uint32_t>(codes.size())).first->second;
 }
 
 std::uint32_t LayerMemo::view(Layer& layer, ir::Value state) {
   const std::span<const ir::Value> fields = values_.fields(state);
-  std::vector<std::uint64_t> seen;
+  std::vector<std::uint32_t> seen;
   for (std::size_t read = 0; read < fields.size(); ++read) {
     if (layer.reads[read]) seen.push_back(code(read, fields[read]));
   }
   for (const Test& test : layer.tests) {
     seen.push_back(evaluator_.may_match(*test.matcher, *test.pattern, fields[test.layer]) ? 1 : 0);
   }
-  const std::uint32_t number =
-      layer.views.try_emplace(seen, static_cast<std::uint32_t>(layer.views.size())).first->second;
-  if (number == max_views) usable_ = false;
-  if (usable_ && number == layer.stride) {
-    // What was remembered is cheap to learn again.
-    layer.stride = std::max<std::size_t>(16, 2 * layer.stride);
-    layer.effects.assign(2 * layer.stride * layer.stride, {});
-  }
-  return number;
+  return layer.views.try_emplace(seen, static_cast<std::uint32_t>(layer.views.size()))
+      .first->second;
 }
 
 void LayerMemo::add(ir::Value state) {
   if (!usable_) return;
-  std::uint64_t key = 0;
-  for (std::size_t layer = 0; layer < layer_count_; ++layer) {
-    key |= code(layer, values_.fields(state)[layer]);
-    views_.push_back(view(layers_[layer], state));
+  const auto number = static_cast<std::uint32_t>(facts_.size() / layers_.size());
+  for (std::size_t layer = 0; layer < layers_.size(); ++layer) {
+    const std::uint32_t own = code(layer, values_.fields(state)[layer]);
+    facts_.emplace_back(own, view(layers_[layer], state));
   }
-  numbers_.emplace(scrambled(key), static_cast<std::uint32_t>(keys_.size()));
-  keys_.push_back(key);
+  const auto fits = [](const Layer& layer) {
+    return layer.codes.size() <= layer.code_room && layer.views.size() <= layer.view_room;
+  };
+  if (number != 0 && std::ranges::all_of(layers_, fits)) {
+    enter(number);
+  } else {
+    make_room();
+  }
+}
+
+void LayerMemo::enter(std::uint32_t state) {
+  const std::size_t key = entries_.size();
+  entries_.push_back(0);
+  for (std::size_t position = 0; position < layers_.size(); ++position) {
+    const Layer& layer = layers_[position];
+    const auto [own_code, own_view] = facts_[state * layers_.size() + position];
+    entries_[key] += own_code * layer.code_unit;
+    entries_.push_back(layer.first_effect + 2 * own_view * layer.view_room);
+    entries_.push_back(2 * own_view);
+  }
+  numbers_[entries_[key]] = state;
+}
+
+/// Forgets all effects, which are cheap to learn again.
+void LayerMemo::make_room() {
+  std::uint64_t keys = 1;
+  std::uint32_t effects = 0;
+  for (Layer& layer : layers_) {
+    layer.code_room = std::bit_ceil(static_cast<std::uint32_t>(layer.codes.size()));
+    layer.view_room = std::bit_ceil(static_cast<std::uint32_t>(layer.views.size()));
+    layer.code_unit = static_cast<std::uint32_t>(keys);
+    layer.first_effect = effects;
+    keys *= layer.code_room;
+    effects += 2 * layer.view_room * layer.view_room;
+    usable_ = keys <= key_mask + 1 && layer.view_room <= max_views;
+    if (!usable_) return;
+  }
+  effects_.assign(effects, unknown << 2 * max_key_bits);
+  numbers_.assign(keys, no_state);
+  entries_.clear();
+  for (std::uint32_t state = 0; state < facts_.size() / layers_.size(); ++state) enter(state);
 }
 
 void LayerMemo::remember(NumberedPair pair, std::span<const ir::Offer> offers) {
   if (!usable_) return;
   const auto effect_of = [&](std::size_t layer) -> Effect& {
-    return layers_[layer]
-        .effects[layers_[layer].position(views_[pair.initiator * layer_count_ + layer],
-                                         views_[pair.responder * layer_count_ + layer], pair.flag)];
+    return effects_[entries_[pair.initiator * entry_size_ + 1 + 2 * layer] +
+                    entries_[pair.responder * entry_size_ + 2 + 2 * layer] + pair.flag];
   };
-  for (std::size_t layer = 0; layer < layer_count_; ++layer) effect_of(layer) = {0, 0, 0};
-  const std::size_t bits = 64 / layer_count_;
+  for (std::size_t layer = 0; layer < layers_.size(); ++layer) effect_of(layer) = 0;
   for (const ir::Offer& offer : offers) {
     const ir::Rule& rule = program_.rules[offer.rule];
-    const std::uint64_t own_bits = ((std::uint64_t{1} << bits) - 1) << (bits * rule.layer);
-    Effect& effect = effect_of(rule.layer);
-    effect.initiator =
-        (keys_[pair.initiator] & own_bits) ^ code(rule.layer, offer.outcome.initiator);
-    effect.responder =
-        (keys_[pair.responder] & own_bits) ^ code(rule.layer, offer.outcome.responder);
-    if (rule.sets_edge) effect.marks = offer.outcome.connected ? sets_edge : clears_edge;
+    const auto change = [&](std::uint32_t state, ir::Value value) {
+      return Effect{facts_[state * layers_.size() + rule.layer].first ^ code(rule.layer, value)} *
+             layers_[rule.layer].code_unit;
+    };
+    const Effect mark = offer.outcome.connected ? sets_edge : clears_edge;
+    effect_of(rule.layer) |= change(pair.initiator, offer.outcome.initiator) |
+                             change(pair.responder, offer.outcome.responder) << max_key_bits |
+                             (rule.sets_edge ? mark : 0) << 2 * max_key_bits;
   }
 }
 

@@ -11,8 +11,7 @@ namespace popjit::check {
 
 /// A pair of numbered states and the flag between them.
 struct NumberedPair {
-  std::uint32_t initiator = 0, responder = 0;
-  std::uint32_t flag = 0;
+  std::uint32_t initiator = 0, responder = 0, flag = 0;
 
   bool operator==(const NumberedPair&) const = default;
 };
@@ -20,43 +19,42 @@ struct NumberedPair {
 /// Makes the pairs of a product of layers cheap. A layer's rules see only a little of a state, its
 /// view, and few views serve thousands of states. So what each layer does is remembered by views,
 /// and most pairs are put together from that, without calling the transition function.
+///
+/// A state's key has a few bits for each layer, which number that layer's value.
 class LayerMemo {
  public:
   LayerMemo(const ir::Program& program, ir::ValueStore& values);
 
   /// States must be added in the order of their numbers.
   void add(ir::Value state);
-  /// For offers that have no conflict and no fault.
+  /// For offers that have no conflict and no fault, once the states that they give are added.
   void remember(NumberedPair pair, std::span<const ir::Offer> offers);
 
   /// Turns the pair into its outcome. False, and the pair means nothing, if some layer has not met
   /// these views, if the outcome has a new state, or if layers conflict.
   [[gnu::always_inline]] bool recall(NumberedPair& pair) const {
     if (!usable_) return false;
-    std::uint64_t initiator = keys_[pair.initiator];
-    std::uint64_t responder = keys_[pair.responder];
-    unsigned marks = 0;
-    const std::uint32_t* row = &views_[pair.initiator * layer_count_];
-    const std::uint32_t* column = &views_[pair.responder * layer_count_];
-    for (const Layer& layer : layers_) {
-      const Effect& effect = layer.effects[layer.position(*row++, *column++, pair.flag)];
-      initiator ^= effect.initiator;
-      responder ^= effect.responder;
-      marks |= effect.marks;
-    }
+    const std::uint32_t* const one = &entries_[pair.initiator * entry_size_];
+    const std::uint32_t* const other = &entries_[pair.responder * entry_size_];
+    const Effect* const effects = effects_.data() + pair.flag;
+    Effect sum = 0;
+    for (std::size_t column = 1; column < entry_size_; column += 2)
+      sum |= effects[one[column] + other[column + 1]];
+    const Effect marks = sum >> 2 * max_key_bits;
     if (marks >= (clears_edge | sets_edge)) return false;
     if (marks != 0) pair.flag = marks == sets_edge ? 1 : 0;
-    return find(initiator, pair.initiator) && find(responder, pair.responder);
+    pair.initiator = numbers_[one[0] ^ (sum & key_mask)];
+    pair.responder = numbers_[other[0] ^ (sum >> max_key_bits & key_mask)];
+    return pair.initiator != no_state && pair.responder != no_state;
   }
 
  private:
-  static constexpr std::uint8_t clears_edge = 1, sets_edge = 2, unknown = 4;
-
-  /// The bits of the two keys that change.
-  struct Effect {
-    std::uint64_t initiator = 0, responder = 0;
-    std::uint8_t marks = unknown;
-  };
+  /// The bits that change in the initiator's key, then those in the responder's, then marks.
+  using Effect = std::uint64_t;
+  static constexpr unsigned max_key_bits = 24;
+  static constexpr Effect key_mask = (Effect{1} << max_key_bits) - 1;
+  static constexpr Effect clears_edge = 1, sets_edge = 2, unknown = 4;
+  static constexpr std::uint32_t no_state = 0xFFFFFFFF;
 
   struct Test {
     const ir::Matcher* matcher;
@@ -68,42 +66,32 @@ class LayerMemo {
     /// The layers whose values its rules use, and the patterns that only test the others.
     std::vector<bool> reads;
     std::vector<Test> tests;
-    ir::ValueMap<std::uint64_t> codes;
-    std::map<std::vector<std::uint64_t>, std::uint32_t> views;
-    std::size_t stride = 0;
-    std::vector<Effect> effects;
-
-    std::size_t position(std::size_t row, std::size_t column, std::size_t flag) const {
-      return (flag * stride + row) * stride + column;
-    }
+    ir::ValueMap<std::uint32_t> codes;
+    std::map<std::vector<std::uint32_t>, std::uint32_t> views;
+    /// Powers of two, which leave room for more codes and views.
+    std::uint32_t code_room = 1, view_room = 1;
+    std::uint32_t code_unit = 1, first_effect = 0;
   };
 
-  static std::uint64_t scrambled(std::uint64_t key) {
-    key *= 0x9e3779b97f4a7c15;
-    return key ^ key >> 32;
-  }
-
-  bool find(std::uint64_t key, std::uint32_t& state) const {
-    const auto found = numbers_.find(scrambled(key));
-    if (found != numbers_.end()) state = found->second;
-    return found != numbers_.end();
-  }
-
-  /// The value's number within its layer, shifted to that layer's bits of a key.
-  std::uint64_t code(std::size_t layer, ir::Value value);
+  std::uint32_t code(std::size_t layer, ir::Value value);
   std::uint32_t view(Layer& layer, ir::Value state);
+  void enter(std::uint32_t state);
+  void make_room();
 
   const ir::Program& program_;
   const ir::ValueStore& values_;
   ir::Evaluator evaluator_;
-  /// False without layers, and once a layer has too many values or views.
+  /// False without layers, and once there are too many values or views.
   bool usable_;
-  std::size_t layer_count_;
   std::vector<Layer> layers_;
-  /// By state: the codes of its values, and its view for each layer.
-  std::vector<std::uint64_t> keys_;
-  std::vector<std::uint32_t> views_;
-  tsl::robin_map<std::uint64_t, std::uint32_t> numbers_;
+  /// By state and layer: its code and its view.
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> facts_;
+  /// By state: its key, and for each layer its row and its column in `effects_`.
+  std::vector<std::uint32_t> entries_;
+  std::size_t entry_size_;
+  std::vector<Effect> effects_;
+  /// By key.
+  std::vector<std::uint32_t> numbers_;
 };
 
 }  // namespace popjit::check

@@ -73,8 +73,9 @@ class PairWalk {
     const std::optional<ir::Meeting> outcome = ir::resolve(program_, meeting, offers, values_);
     on_offers(meeting, offers, outcome.has_value());
     if (outcome) {
+      const NumberedPair after = numbered(*outcome);
       memo_.remember(before, offers);
-      return numbered(*outcome);
+      return after;
     }
     NumberedPair some_change = before;
     for (const ir::Offer& offer : offers) {

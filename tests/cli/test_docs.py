@@ -49,6 +49,7 @@ def test_sessions_show_what_the_command_prints(page, checkout):
 
 
 @pytest.mark.parametrize("text", [text for _, text in blocks("pp")], ids=lambda text: text[:20])
+@pytest.mark.usefixtures("checkout")
 def test_protocols_have_no_warnings(popjit, text):
     assert popjit("check", "-", "--strict", text=text).stderr == ""
 
