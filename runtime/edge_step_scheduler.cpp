@@ -34,7 +34,7 @@ class EdgeStepScheduler final : public Scheduler {
     if (trial_.now < slice_end) return {};
     if (changes_ == 0 && is_silent()) return {Stop::silent, {}};
     slice_start_ = slice_end;
-    return {{}, Slice{slice_length_, std::exchange(changes_, 0), 0, 0, 0}};
+    return {{}, Slice{slice_length_, std::exchange(changes_, 0)}};
   }
 
   bool is_silent() override { return runtime::is_silent(trial_.model, trial_.configuration); }

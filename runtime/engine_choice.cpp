@@ -2,64 +2,85 @@
 
 #include <algorithm>
 
+#include "popjit/runtime/cost_model.hpp"
 #include "popjit/runtime/live_states.hpp"
 
 namespace popjit::runtime {
 namespace {
 
-constexpr double bare_change_cost = 50;
-constexpr double partner_cost = 6;
-constexpr double call_cost = 25;
-/// `auto` does not take memory for every agent beyond this, where `skip` needs none.
+/// `auto` does not take memory for every agent beyond this, where the others need none.
 constexpr std::uint64_t most_stored_bytes = std::uint64_t{1} << 28;
-constexpr std::size_t most_live_states = max_live_states_with_edges / 4;
-
-double interaction_cost(KernelKind kind, const Model& model) {
-  if (kind.layout == Layout::counts) return 8 + 0.2 * static_cast<double>(model.state_count());
-  const double lookup = model.table == nullptr ? call_cost : 0;
-  if (model.picks_edges) return lookup + (kind.large ? 100 : 20);
-  if (kind.layout == Layout::array) return lookup + (kind.large ? 8 : 3);
-  return lookup + (kind.large ? 25 : 6);
-}
+constexpr std::size_t most_skipped_states = max_live_states_with_edges / 4;
+constexpr double least_entry_cost = 8000;
 
 }  // namespace
 
-EngineChoice::EngineChoice(const Model& model, std::uint64_t n) : kernel_(kernel_kind(model, n)) {
-  if (!kernel_) return;
+EngineChoice::EngineChoice(const Model& model, std::uint64_t n)
+    : n_(n), change_cost_(cost::change) {
+  option(Engine::skip) = {true, least_entry_cost};
+  option(Engine::batch) = {!model.uses_edges, least_entry_cost};
+  const std::optional<KernelKind> kind = kernel_kind(model, n);
+  neighbour_cost_ = kind && !kind->large ? cost::near_neighbour : cost::far_neighbour;
+  if (!kind) return;
   std::uint64_t bytes = 0;
-  if (kernel_->layout == Layout::array) bytes = n * array_element_bytes(model.table);
-  if (kernel_->layout == Layout::network) bytes = n * sizeof(Network::Record);
-  if (bytes > most_stored_bytes) {
-    kernel_.reset();
+  if (kind->layout == Layout::array) bytes = n * array_element_bytes(model.table);
+  if (kind->layout == Layout::network) bytes = n * sizeof(Network::Record);
+  option(Engine::step) = {bytes <= most_stored_bytes,
+                          least_entry_cost + static_cast<double>(bytes)};
+  step_cost_ = cost_of_step(*kind, model);
+}
+
+void EngineChoice::note_live_states(std::uint64_t live_states) {
+  if (std::exchange(live_states_, live_states) == live_states || !option(Engine::batch).is_possible)
     return;
-  }
-  interaction_cost_ = interaction_cost(*kernel_, model);
-  neighbour_cost_ = kernel_->large ? 30 : 10;
-  change_cost_ = bare_change_cost;
-  switch_cost_ = 20'000 + 2 * static_cast<double>(bytes);
+  batch_cost_ = best_batch(static_cast<double>(n_), static_cast<double>(live_states)).cost;
 }
 
-bool EngineChoice::must_step(std::size_t live_states) const {
-  return can_step() && live_states > most_live_states;
+Engine EngineChoice::fit(Engine wanted, std::uint64_t live_states) {
+  note_live_states(live_states);
+  stepped_since_census_ = 0;
+  return wanted == Engine::skip && live_states > most_skipped_states &&
+                 option(Engine::step).is_possible
+             ? Engine::step
+             : wanted;
 }
 
-bool EngineChoice::should_switch(Engine current, const Slice& slice) {
-  if (!can_step()) return false;
+Engine EngineChoice::choose(Engine current, const Slice& slice) {
+  const auto interactions = static_cast<double>(slice.interactions);
   const auto changes = static_cast<double>(slice.changes);
-  if (current == Engine::skip) {
-    if (must_step(slice.live_states / 2)) return true;
-    change_cost_ = bare_change_cost +
-                   partner_cost * static_cast<double>(slice.reacting_pairs) /
-                       static_cast<double>(slice.live_states) +
-                   neighbour_cost_ * static_cast<double>(slice.neighbour_visits) / changes;
+  if (current == Engine::step) {
+    stepped_since_census_ += interactions;
+  } else {
+    note_live_states(slice.live_states);
+    const bool in_streaks =
+        slice.is_streak || (current == Engine::batch && slice.reacting_pairs == 1);
+    change_cost_ =
+        in_streaks ? cost::change_in_streak : cost_of_skip(slice.live_states, slice.reacting_pairs);
+    if (slice.changes != 0)
+      change_cost_ += neighbour_cost_ * static_cast<double>(slice.neighbour_visits) / changes;
   }
-  const double skipping = changes * change_cost_;
-  const double stepping = static_cast<double>(slice.interactions) * interaction_cost_;
-  regret_ = std::max(
-      0.0, regret_ + (current == Engine::skip ? skipping - stepping : stepping - skipping));
-  if (regret_ < switch_cost_) return false;
-  regret_ = 0;
-  return true;
+  if (current == Engine::skip && slice.live_states > 2 * most_skipped_states &&
+      option(Engine::step).is_possible) {
+    return Engine::step;
+  }
+  if (current == Engine::batch) batch_cost_ = slice.cost / std::max(1.0, interactions);
+
+  const auto cost_in = [&](Engine engine) {
+    if (engine == Engine::skip) return changes * change_cost_;
+    return interactions * (engine == Engine::step ? step_cost_ : batch_cost_);
+  };
+  Engine best = current;
+  for (const Engine engine : {Engine::step, Engine::skip, Engine::batch}) {
+    Option& other = option(engine);
+    if (!other.is_possible) continue;
+    other.regret = std::max(0.0, other.regret + cost_in(current) - cost_in(engine));
+    if (cost_in(engine) < cost_in(best)) best = engine;
+  }
+  // Leaving `step` for the others means counting its agents again.
+  const double exit_cost = current == Engine::step ? option(current).entry_cost : 0;
+  if (best == current || option(best).regret < option(best).entry_cost + exit_cost) return current;
+  for (Option& each : options_) each.regret = 0;
+  return best;
 }
 
 }  // namespace popjit::runtime

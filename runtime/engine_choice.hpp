@@ -1,29 +1,41 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "popjit/runtime/scheduler.hpp"
 
 namespace popjit::runtime {
 
-/// The cost model of `auto`. It sees only the run, never a clock, so a seed repeats its choices.
-/// And since it looks only at the past, and both engines are exact from any configuration on, it
-/// cannot bend the law.
+/// The choices of `auto`. They look only at the past, and each engine is exact from any
+/// configuration on, so they cannot bend the law.
 class EngineChoice {
  public:
   EngineChoice(const Model& model, std::uint64_t n);
 
-  bool can_step() const { return kernel_.has_value(); }
-  /// Whether the other engine has by now saved more than moving to it would cost.
-  bool should_switch(Engine current, const Slice& slice);
-  /// Whether this many live states are too many for `skip` to start on.
-  bool must_step(std::size_t live_states) const;
+  /// The engine that has by now saved more than moving to it would cost; else `current`.
+  Engine choose(Engine current, const Slice& slice);
+  /// `wanted`, unless that is `skip` and this many live states are too many for it.
+  Engine fit(Engine wanted, std::uint64_t live_states);
+  /// `step` does not know its live states. Says when counting them has become cheap beside it.
+  bool wants_census() const { return stepped_since_census_ > 16 * static_cast<double>(n_) + 1e5; }
 
  private:
-  std::optional<KernelKind> kernel_;
-  /// All in nominal nanoseconds.
-  double interaction_cost_ = 0, change_cost_ = 0, neighbour_cost_ = 0, switch_cost_ = 0,
-         regret_ = 0;
+  struct Option {
+    bool is_possible = false;
+    /// Of moving to it; and what it would have saved of late.
+    double entry_cost = 0, regret = 0;
+  };
+
+  Option& option(Engine engine) { return options_.at(static_cast<std::size_t>(engine)); }
+  void note_live_states(std::uint64_t live_states);
+
+  std::uint64_t n_;
+  std::array<Option, 4> options_;
+  std::uint64_t live_states_ = 0;
+  double stepped_since_census_ = 0;
+  /// For one interaction of `step` and of `batch`, and for one change and one neighbour in `skip`.
+  double step_cost_ = 0, batch_cost_ = 0, change_cost_ = 0, neighbour_cost_ = 0;
 };
 
 }  // namespace popjit::runtime

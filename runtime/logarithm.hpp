@@ -8,14 +8,16 @@
 
 namespace popjit::runtime {
 
-/// ln((1 + s) / (1 - s)), for |s| ≤ 0.172.
-inline double log_ratio(double s) {
+/// ln((1 + s) / (1 - s)) - 2s, for |s| ≤ 0.172.
+inline double log_ratio_excess(double s) {
   const double z = s * s;
   const double w = z * z;
   const double even = 1.0 / 5 + w * (1.0 / 9 + w * (1.0 / 13 + w * (1.0 / 17 + w * (1.0 / 21))));
   const double odd = 1.0 / 3 + w * (1.0 / 7 + w * (1.0 / 11 + w * (1.0 / 15 + w * (1.0 / 19))));
-  return 2 * s + 2 * s * (z * odd + w * even);
+  return 2 * s * (z * odd + w * even);
 }
+
+inline double log_ratio(double s) { return 2 * s + log_ratio_excess(s); }
 
 /// For a positive normal number, to a few units in the last place. It has no branch, so loops
 /// over it become vector code.

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include "popjit/runtime/network.hpp"
 #include "popjit/runtime/step_kernel.hpp"
@@ -22,6 +23,16 @@ class Model {
   /// Whether the pair changes with either agent as the initiator.
   bool reacts(Pair pair) { return changes(pair) || changes(pair.swapped()); }
 
+  /// What a change adds to one of the condition's counters.
+  std::int64_t gain(std::size_t counter, Pair before, Pair after) const {
+    const auto tally = [&](StateId state) { return tallies[index(state) * counters + counter]; };
+    return tally(after.initiator) + tally(after.responder) - tally(before.initiator) -
+           tally(before.responder);
+  }
+
+  /// False only if the stop condition is false for all measures between these bounds. No edges.
+  virtual bool may_hold(std::span<const std::int64_t> lowest,
+                        std::span<const std::int64_t> highest) const = 0;
   virtual std::size_t state_count() const = 0;
   virtual StepKernel step_kernel(KernelKind kind) = 0;
   /// How often the network has the protocol's path pattern with this number.

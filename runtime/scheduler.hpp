@@ -25,13 +25,24 @@ struct Trial {
   Interactions now = 0, last_change = 0;
 };
 
-/// What a stretch of a run took. Slices end where the run itself says, never where a caller
-/// pauses, so that pauses cannot change what `auto` chooses.
+/// What a stretch of a run took. In `step` and `skip`, slices end where the run itself says, never
+/// where a caller pauses, so that pauses cannot change what `auto` chooses.
 struct Slice {
   Interactions interactions = 0;
   std::uint64_t changes = 0;
-  /// Only from `skip`: the neighbours that it visited, its live states and their reacting pairs.
-  std::uint64_t neighbour_visits = 0, live_states = 0, reacting_pairs = 0;
+  /// Not from `step`.
+  std::uint64_t live_states = 0, reacting_pairs = 0;
+  /// Only from `skip`.
+  std::uint64_t neighbour_visits = 0;
+  bool is_streak = false;
+  /// Only from `batch`, in nominal nanoseconds.
+  double cost = 0;
+};
+
+/// Overrides what `batch` would choose. Any values give the same law.
+struct BatchTuning {
+  std::optional<double> intensity;
+  std::optional<std::uint64_t> variate_cost;
 };
 
 struct Turn {
@@ -46,7 +57,7 @@ class Scheduler {
   virtual ~Scheduler() = default;
 
   /// Plays to the end of the slice, of the run or of `limit`, whichever comes first. Stopping at
-  /// a limit and going on gives the very same run.
+  /// a limit and going on gives the very same run, or in `batch` one with the same law.
   virtual Turn play(Interactions limit) = 0;
   virtual bool is_silent() = 0;
   /// Brings the trial's counts up to date.
@@ -54,6 +65,8 @@ class Scheduler {
 };
 
 std::unique_ptr<Scheduler> make_skip_scheduler(Trial& trial);
+/// For a protocol without edges.
+std::unique_ptr<Scheduler> make_batch_scheduler(Trial& trial, const BatchTuning& tuning = {});
 std::unique_ptr<Scheduler> make_edge_step_scheduler(Trial& trial);
 /// Without a kind, it takes the one that suits the trial.
 std::unique_ptr<Scheduler> make_step_scheduler(Trial& trial, std::optional<KernelKind> kind = {});

@@ -7,10 +7,8 @@ namespace popjit::runtime {
 
 Simulation::Simulation(Model& model, Configuration start, Engine engine, Random random)
     : trial_(model, std::move(start), random) {
-  if (engine == Engine::automatic) {
-    choice_.emplace(model, trial_.configuration.n);
-    engine = is_too_varied_to_skip() ? Engine::step : Engine::skip;
-  }
+  if (engine == Engine::automatic)
+    engine = choice_.emplace(model, trial_.configuration.n).fit(Engine::skip, count_live_states());
   switch_to(engine);
   if (trial_.watch.holds()) ending_ = Stop::until;
 }
@@ -20,18 +18,27 @@ const Configuration& Simulation::configuration() {
   return trial_.configuration;
 }
 
-bool Simulation::is_too_varied_to_skip() {
-  const auto live =
-      std::ranges::count_if(configuration().counts, [](std::uint64_t count) { return count != 0; });
-  return choice_ && choice_->must_step(static_cast<std::size_t>(live));
+std::uint64_t Simulation::count_live_states() {
+  return static_cast<std::uint64_t>(std::ranges::count_if(
+      configuration().counts, [](std::uint64_t count) { return count != 0; }));
 }
 
-void Simulation::switch_to(Engine engine, std::optional<KernelKind> kind) {
+void Simulation::switch_to(Engine engine, std::optional<KernelKind> kind,
+                           const BatchTuning& tuning) {
   if (scheduler_) scheduler_->publish();
   scheduler_.reset();
-  scheduler_ =
-      engine == Engine::step ? make_step_scheduler(trial_, kind) : make_skip_scheduler(trial_);
+  switch (engine) {
+    case Engine::step: scheduler_ = make_step_scheduler(trial_, kind); break;
+    case Engine::batch: scheduler_ = make_batch_scheduler(trial_, tuning); break;
+    default: scheduler_ = make_skip_scheduler(trial_);
+  }
   engine_ = engine;
+}
+
+void Simulation::reconsider(EngineChoice& choice, const Slice& slice) {
+  Engine next = choice.choose(engine_, slice);
+  if (next != engine_ || choice.wants_census()) next = choice.fit(next, count_live_states());
+  if (next != engine_) switch_to(next);
 }
 
 Stop Simulation::end(Stop stop) {
@@ -47,13 +54,7 @@ Stop Simulation::advance(Interactions limit, const Poll& poll) {
     if (poll && !poll(trial_.now)) return Stop::interrupted;
     const Turn turn = scheduler_->play(limit);
     if (turn.stop) return end(*turn.stop);
-    if (choice_ && turn.finished_slice && choice_->should_switch(engine_, *turn.finished_slice)) {
-      if (engine_ == Engine::skip) {
-        switch_to(Engine::step);
-      } else if (!is_too_varied_to_skip()) {
-        switch_to(Engine::skip);
-      }
-    }
+    if (choice_ && turn.finished_slice) reconsider(*choice_, *turn.finished_slice);
   }
   return scheduler_->is_silent() ? end(Stop::silent) : Stop::limit;
 }

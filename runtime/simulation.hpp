@@ -9,7 +9,8 @@
 
 namespace popjit::runtime {
 
-/// One run of a protocol. Where it is paused has no effect on what happens in it.
+/// One run of a protocol. Where it is paused has no effect on its law, and outside `batch` none at
+/// all.
 class Simulation {
  public:
   /// Gets the interactions so far, many times a second, and returns false to interrupt.
@@ -26,11 +27,13 @@ class Simulation {
   const Configuration& configuration();
 
   Engine engine() const { return engine_; }
-  /// To `step` or `skip`.
-  void switch_to(Engine engine, std::optional<KernelKind> kind = {});
+  /// To any engine but `auto`. `kind` is for `step`, and `tuning` for `batch`.
+  void switch_to(Engine engine, std::optional<KernelKind> kind = {},
+                 const BatchTuning& tuning = {});
 
  private:
-  bool is_too_varied_to_skip();
+  std::uint64_t count_live_states();
+  void reconsider(EngineChoice& choice, const Slice& slice);
   Stop end(Stop stop);
 
   Trial trial_;

@@ -86,7 +86,7 @@ class SkipScheduler final : public Scheduler {
       if (meets_condition(reaction)) return turn(Stop::until);
     }
     trial_.now = now;
-    return {{}, finish_slice()};
+    return {{}, finish_slice(false)};
   }
 
   bool meets_condition(const Reaction& reaction) {
@@ -133,7 +133,7 @@ class SkipScheduler final : public Scheduler {
     live_.refresh();
     if (condition_holds) return {Stop::until, {}};
     if (do_edges_matter()) streak_.end();
-    if (!streak_.is_on()) return {{}, finish_slice()};
+    if (!streak_.is_on()) return {{}, finish_slice(true)};
     trial_.now = limit;
     return {};
   }
@@ -193,7 +193,7 @@ class SkipScheduler final : public Scheduler {
     }
   }
 
-  [[gnu::noinline]] Slice finish_slice() {
+  [[gnu::noinline]] Slice finish_slice(bool is_streak) {
     is_slice_new_ = true;
     // States come and go by the moment, so an empty row is kept until sweeping is worth its cost.
     const std::size_t rows = live_.rows().size();
@@ -204,8 +204,12 @@ class SkipScheduler final : public Scheduler {
       rows_after_sweep_ = live_.rows().size();
       hits_since_sweep_ = 0;
     }
-    return {trial_.now - std::exchange(slice_start_, trial_.now), std::exchange(hits_, 0),
-            edges_.take_visits(), live_.rows().size(), live_.reacting_pairs()};
+    return {trial_.now - std::exchange(slice_start_, trial_.now),
+            std::exchange(hits_, 0),
+            live_.rows().size(),
+            live_.reacting_pairs(),
+            edges_.take_visits(),
+            is_streak};
   }
 
   Trial& trial_;

@@ -65,7 +65,7 @@ class StepScheduler final : public Scheduler {
       last_checked_ = trial_.now;
       if (is_silent()) return {Stop::silent, {}};
     }
-    const Slice slice{slice_length_, std::exchange(slice_changes_, 0), 0, 0, 0};
+    const Slice slice{slice_length_, std::exchange(slice_changes_, 0)};
     slice_start_ = slice_end;
     slice_length_ = std::min(2 * slice_length_, last_slice_length);
     return {{}, slice};

@@ -1,5 +1,7 @@
 #include "popjit/runtime/watch.hpp"
 
+#include <algorithm>
+
 namespace popjit::runtime {
 
 Watch::Watch(Model& model, const Configuration& configuration)
@@ -18,6 +20,22 @@ Watch::Watch(Model& model, const Configuration& configuration)
   input_ = {measures_.data(), this, [](void* watch, std::uint64_t which) {
               return static_cast<Watch*>(watch)->probe(which);
             }};
+}
+
+void Watch::note_changes(std::span<const std::int64_t> falls, std::span<const std::int64_t> rises) {
+  for (std::size_t counter = 0; counter < falls.size(); ++counter) {
+    measures_[first_counter + counter] += rises[counter] - falls[counter];
+  }
+}
+
+bool Watch::may_hold(std::span<const std::int64_t> falls, std::span<const std::int64_t> rises) {
+  lowest_ = highest_ = measures_;
+  for (std::size_t counter = 0; counter < falls.size(); ++counter) {
+    const std::size_t measure = first_counter + counter;
+    lowest_[measure] = std::max<std::int64_t>(0, measures_[measure] - falls[counter]);
+    highest_[measure] = std::min(measures_[0], measures_[measure] + rises[counter]);
+  }
+  return model_.may_hold(lowest_, highest_);
 }
 
 std::int64_t Watch::probe(std::uint64_t which) {

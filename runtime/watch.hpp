@@ -24,17 +24,22 @@ class Watch {
     if (model_.until == nullptr) return false;
     if (model_.until_reads_paths) return true;
     for (std::size_t counter = 0; counter < model_.counters; ++counter) {
-      if (gain(counter, before, after) != 0) return true;
+      if (model_.gain(counter, before, after) != 0) return true;
     }
     return before.connected != after.connected;
   }
 
   void note_change(Pair before, Pair after) {
     for (std::size_t counter = 0; counter < model_.counters; ++counter) {
-      measures_[first_counter + counter] += gain(counter, before, after);
+      measures_[first_counter + counter] += model_.gain(counter, before, after);
     }
     measures_[edges_measure] += (after.connected ? 1 : 0) - (before.connected ? 1 : 0);
   }
+
+  /// For many changes at once, by the sums of each counter's steps down and up.
+  void note_changes(std::span<const std::int64_t> falls, std::span<const std::int64_t> rises);
+  /// False only if the condition cannot hold while the counters move by no more than that.
+  bool may_hold(std::span<const std::int64_t> falls, std::span<const std::int64_t> rises);
 
   bool holds() const { return model_.until != nullptr && model_.until(&input_) != 0; }
 
@@ -43,17 +48,9 @@ class Watch {
   const ConditionInput& input() const { return input_; }
 
  private:
-  std::int64_t gain(std::size_t counter, Pair before, Pair after) const {
-    const auto tally = [&](StateId state) {
-      return model_.tallies[index(state) * model_.counters + counter];
-    };
-    return tally(after.initiator) + tally(after.responder) - tally(before.initiator) -
-           tally(before.responder);
-  }
-
   Model& model_;
   const Network& network_;
-  std::vector<std::int64_t> measures_;
+  std::vector<std::int64_t> measures_, lowest_, highest_;
   ShapeProbe shapes_;
   ConditionInput input_;
 };

@@ -133,8 +133,9 @@ class Graph {
       const std::function<void(std::uint64_t lower, std::uint64_t higher)>& visit) const = 0;
 };
 
-/// A trial's result depends only on the version, the protocol, `n`, `seed`, `engine`, the limits
-/// and its own number. Its law depends only on the protocol, `n` and the limits.
+/// A trial's result depends only on the version, the protocol, `n`, `seed`, `engine`, the limits,
+/// its own number and, where `batch` runs, `every`. Its law depends only on the protocol, `n` and
+/// the limits.
 struct RunOptions {
   std::optional<std::uint64_t> n;
   std::uint64_t seed = 0;

@@ -46,6 +46,16 @@ Plan make_plan(const api::Compilation& compilation, const RunOptions& options,
     throw Error(Diagnostic::refusal("population", "this protocol was compiled for another n")
                     .at(*program.reads_n, "it depends on n here"));
   }
+  if (options.engine == Engine::batch && program.uses_edges()) {
+    Diagnostic refusal =
+        Diagnostic::refusal("engine", "the batch engine cannot run a protocol with edges")
+            .hint("use --engine skip, or leave the choice to auto")
+            .note("it keeps only how many agents are in each state, not who is connected to whom");
+    const auto rule = std::ranges::find_if(program.rules, &ir::Rule::has_edge_term);
+    throw Error(rule == program.rules.end()
+                    ? refusal
+                    : std::move(refusal).at(rule->head, "this rule has an edge term"));
+  }
   if (options.every && options.every->is_zero()) {
     throw Error(Diagnostic::refusal("usage", "the time between samples must be more than 0"));
   }

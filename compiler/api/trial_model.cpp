@@ -1,6 +1,7 @@
 #include "popjit/api/trial_model.hpp"
 
 #include "popjit/api/path_counter.hpp"
+#include "popjit/ir/interval.hpp"
 
 namespace popjit::api {
 namespace {
@@ -63,6 +64,12 @@ runtime::Pair TrialModel::compute(runtime::Pair before) {
 
 bool TrialModel::test(runtime::Pair before) {
   return own_states_->resolve(*function_, before) != own_states_->meeting(before);
+}
+
+bool TrialModel::may_hold(std::span<const std::int64_t> lowest,
+                          std::span<const std::int64_t> highest) const {
+  const std::optional<ir::Expression>& condition = compilation_.program.until;
+  return condition && ir::may_hold(*condition, lowest, highest);
 }
 
 std::int64_t TrialModel::count_paths(std::size_t pattern, const runtime::Network& network) {

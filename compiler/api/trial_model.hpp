@@ -24,6 +24,8 @@ class TrialModel final : public runtime::Model {
   runtime::StepKernel step_kernel(runtime::KernelKind kind) override {
     return compilation_.jit->step_kernel(kind, table);
   }
+  bool may_hold(std::span<const std::int64_t> lowest,
+                std::span<const std::int64_t> highest) const override;
   std::int64_t count_paths(std::size_t pattern, const runtime::Network& network) override;
 
  private:

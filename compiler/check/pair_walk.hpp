@@ -41,7 +41,7 @@ class PairWalk {
   /// Calls `on_change(before, after)`; and `on_offers(meeting, offers, agreed)` at least for each
   /// rule's first offer, and for all meetings that have no single outcome.
   template <class OnChange, class OnOffers>
-  void step(const OnChange& on_change, const OnOffers& on_offers) {
+  [[gnu::flatten]] void step(const OnChange& on_change, const OnOffers& on_offers) {
     const std::uint32_t one = walked_++;
     for (const std::uint32_t other : index_.add(states_[one])) {
       for (const std::uint32_t flag : flags_) {
@@ -70,6 +70,10 @@ class PairWalk {
           after.responder == meeting.responder ? before.responder : add(after.responder),
           after.connected ? 1U : 0U};
     };
+    if (offers.size() == 1 && !offers[0].faulted && !program_.is_layered()) {
+      on_offers(meeting, offers, true);
+      return numbered(offers[0].outcome);
+    }
     const std::optional<ir::Meeting> outcome = ir::resolve(program_, meeting, offers, values_);
     on_offers(meeting, offers, outcome.has_value());
     if (outcome) {

@@ -38,8 +38,8 @@ RunOptions run_options(const Arguments& arguments) {
   options.seed = seed ? *seed : draw_seed();
   options.trials = arguments.count("--trials", 1).value_or(1);
   options.jobs = static_cast<unsigned>(arguments.count("--jobs", 1, max_jobs).value_or(0));
-  options.engine =
-      static_cast<Engine>(arguments.choice("--engine", {"auto", "step", "skip"}).value_or(0));
+  options.engine = static_cast<Engine>(
+      arguments.choice("--engine", {"auto", "step", "skip", "batch"}).value_or(0));
   options.time = arguments.time("--time");
   options.interactions = arguments.wide_count("--interactions", 0, max_interactions);
   options.every = arguments.time("--every");
@@ -172,7 +172,7 @@ Command run_command() {
               {"--seed", "S", "Repeat a run; without it, one is drawn and printed"},
               {"--trials", "K", "Independent runs (1)"},
               {"--jobs", "J", "Threads for the trials (all cores)"},
-              {"--engine", "ENGINE", "auto (the default), step or skip"},
+              {"--engine", "ENGINE", "auto (the default), step, skip or batch"},
               {"--until", "COND", "Replace the file's stop condition"},
               {"--goal", "COND", "Replace the file's goal"},
               {"--time", "T", "Stop at this parallel time"},

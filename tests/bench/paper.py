@@ -25,7 +25,9 @@ class Runner:
     def __init__(self, build: Path) -> None:
         self.binary = build / "popjit"
 
-    def __call__(self, protocol: str, n: int, trials: int, *more: str, **values: object) -> list[Trial]:
+    def __call__(
+        self, protocol: str, n: int, trials: int, *more: str, **values: object
+    ) -> list[Trial]:
         """`protocol` is a name in protocols/, or a protocol's text."""
         is_text = "\n" in protocol
         path = "-" if is_text else str(next(ROOT.glob(f"protocols/*/{protocol}.pp")))
@@ -70,12 +72,19 @@ def clocks(run: Runner) -> dict[str, Table]:
     sizes = {10**3: 400, 10**4: 60, 10**5: 12, 10**6: 4}
     by_n = {name: [time(name, n, k, 6, n) for n, k in sizes.items()] for name in names}
     by_max = {name: [time(name, 10**4, 20, top, top) for top in range(2, 13, 2)] for name in names}
-    plot("clocks", [("n", "time / (n ln n), max = 6", by_n), ("max", "time / (n ln n), n = 10,000", by_max)])
-    rounds = [scaled(n, run("periodic_clock", n, sizes[n] // 3), n * log(n)) for n in list(sizes)[:3]]
+    plot(
+        "clocks",
+        [("n", "time / (n ln n), max = 6", by_n), ("max", "time / (n ln n), n = 10,000", by_max)],
+    )
+    rounds = [
+        scaled(n, run("periodic_clock", n, sizes[n] // 3), n * log(n)) for n in list(sizes)[:3]
+    ]
     early: Table = [["max", "n = 100", "n = 1,000", "n = 10,000"]]
     for top in range(1, 7):
         stop = until("count(clock: <max>) > 0")
-        runs = [run("confirmed_leader", n, 1_000_000 // n, *stop, max=top) for n in (100, 1000, 10_000)]
+        runs = [
+            run("confirmed_leader", n, 1_000_000 // n, *stop, max=top) for n in (100, 1000, 10_000)
+        ]
         early.append([str(top), *(share(r, lambda t: t["observed"]["leaders"] > 1) for r in runs)])
     return {
         "clocks-by-n": series_table("n", by_n | {"periodic_clock, one round": rounds}),
@@ -124,7 +133,9 @@ def lemmas(run: Runner) -> dict[str, Table]:
 
 
 def lines(run: Runner) -> dict[str, Table]:
-    def curve(name: str, sizes: Sequence[int], unit: Callable[[int], float], work: int) -> list[Point]:
+    def curve(
+        name: str, sizes: Sequence[int], unit: Callable[[int], float], work: int
+    ) -> list[Point]:
         return [scaled(n, run(name, n, max(6, min(400, work // n))), unit(n)) for n in sizes]
 
     def n_log_n(n: int) -> float:
@@ -138,13 +149,21 @@ def lines(run: Runner) -> dict[str, Table]:
         "fast_global_line": curve("fast_global_line", small, n_log_n, 20_000),
     }
     powers = [10**k for k in range(2, 7)]
-    expected = {"fast_expected_line": curve("fast_expected_line", powers, lambda n: n * log(log(n)), 5 * 10**7)}
+    expected = {
+        "fast_expected_line": curve(
+            "fast_expected_line", powers, lambda n: n * log(log(n)), 5 * 10**7
+        )
+    }
     plot("lines", [("n", "time / (n ln n)", series), ("n", "time / (n ln ln n)", expected)])
     tail: Table = [["n", "trials", "time exceeded by 1 run in n, / (n ln n)"]]
     for n in (30, 100, 300, 1000):
         slowest = sorted(times(run("fast_expected_line", n, 30 * n)))[-30]
         tail.append([f"{n:,}", f"{30 * n:,}", f"{slowest / n_log_n(n):.2f}"])
-    return {"lines": series_table("n", series), "expected-line": series_table("n", expected), "tail": tail}
+    return {
+        "lines": series_table("n", series),
+        "expected-line": series_table("n", expected),
+        "tail": tail,
+    }
 
 
 def potential(bits: Sequence[int]) -> int:
@@ -174,20 +193,28 @@ def bubble_sort(run: Runner) -> dict[str, Table]:
         table.append([f"{n:,}", str(means[-1]), f"{max(times(trials)) / bound:.3f}"])
     plot("bubble_sort", [("n", "comparisons / bound", {"bubble_sort": means})])
     sizes = (4, 8, 12)
-    drops = [["n", *map(str, sizes)], ["least drop", *(f"{float(least_drop(n)):.3f}" for n in sizes)]]
+    drops = [
+        ["n", *map(str, sizes)],
+        ["least drop", *(f"{float(least_drop(n)):.3f}" for n in sizes)],
+    ]
     return {"bubble-sort": table, "potential": drops}
 
 
 def replication(run: Runner) -> dict[str, Table]:
     def copy(x: int, n: int, k: int, strands: int, unit: float) -> Point:
-        trials = run("replication", n, 200 if k * strands < 200 else 10, word=word(k), copies=strands)
+        trials = run(
+            "replication", n, 200 if k * strands < 200 else 10, word=word(k), copies=strands
+        )
         return scaled(x, trials, unit * n * (k + log(n)))
 
     by_k = {"n = 1e6": [copy(k, 10**6, k, 2, 1) for k in (4, 16, 64, 256, 1024)]}
     by_n = {"k = 16": [copy(n, n, 16, 2, 1) for n in (10**3, 10**6, 10**9, 10**12)]}
     counts = (2, 8, 64, 512, 4096)
     by_l = {"n = 1e7, k = 8": [copy(count, 10**7, 8, count, log2(count)) for count in counts]}
-    plot("replication", [("k", "time / (n (k + ln n))", by_k), ("l", "time / (n (k + ln n) log₂ l)", by_l)])
+    plot(
+        "replication",
+        [("k", "time / (n (k + ln n))", by_k), ("l", "time / (n (k + ln n) log₂ l)", by_l)],
+    )
 
     def search(name: str, m: int) -> Point:
         n = 2 * (m + 6) + 10

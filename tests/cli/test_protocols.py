@@ -100,7 +100,9 @@ def test_an_early_clock_does_confirm_wrongly_and_close_early(popjit):
     confirmed = popjit.trials(PAPER / "confirmed_leader.pp", *early)
     assert any(result["observed"]["deposed"] > 0 for result in confirmed)
     reopening = ("--until", "count(builder: opening) > 0", "--goal", "true")
-    assert "until" in {r["stop"] for r in popjit.trials(PAPER / "spanning_ring.pp", *early, *reopening)}
+    assert "until" in {
+        r["stop"] for r in popjit.trials(PAPER / "spanning_ring.pp", *early, *reopening)
+    }
 
 
 def test_the_periodic_clock_goes_through_its_stages_in_turn(popjit):
@@ -161,7 +163,9 @@ def test_a_long_strand_among_a_billion_agents_needs_little_memory(popjit):
     def run(n):
         word = digits(random.Random(1), 1000)
         words = ["run", PAPER / "replication.pp", "-p", f"word={word}", "-p", "copies=2", "--json"]
-        with subprocess.Popen([BINARY, *words, "--seed", "1", "-n", n], stdout=subprocess.PIPE) as p:
+        with subprocess.Popen(
+            [BINARY, *words, "--seed", "1", "-n", n], stdout=subprocess.PIPE
+        ) as p:
             result = json.load(p.stdout)
             return result, os.wait4(p.pid, 0)[2].ru_maxrss
 
@@ -182,7 +186,9 @@ def test_marks_equal_a_plain_search(popjit, name, seed):
     result, graph = popjit.graph(*words, seed=seed)
     fields = fields_of(graph)
     start = fields.index(["X", "end", "2", "no"])
-    cells = [fields[a] for a in walk(neighbours_of(graph), start, lambda a: fields[a][0] == "X")][1:]
+    cells = [fields[a] for a in walk(neighbours_of(graph), start, lambda a: fields[a][0] == "X")][
+        1:
+    ]
     found = [i for i in range(len(text)) if text.startswith(pattern, i)]
     assert "".join(cell[1] for cell in cells) == text
     assert [i for i, cell in enumerate(cells) if cell[3:] == ["yes"]] == found

@@ -147,6 +147,7 @@ def test_all_graph_formats_hold_the_same_graph(popjit, engine):
         (["-n", "1e8", "--graph", "missing/g.json"], "cannot write missing/g.json"),
         (["-n", "9", "--trace", "p.pp", "--every", "1"], "write over p.pp"),
         (["-n", "9", "--trace", "/dev/full", "--every", "1"], "No space left"),
+        (["-n", "9", "--engine", "batch"], "cannot run a protocol with edges"),
         (["-n", "1e12", "--engine", "step"], "step engine holds at most"),
     ],
 )
@@ -157,7 +158,7 @@ def test_a_bad_call_is_refused_with_its_cause(popjit, words, cause):
     assert (popjit.folder / "p.pp").read_text() == LINE.read_text()
 
 
-@pytest.mark.parametrize("engine", ["step", "skip"])
+@pytest.mark.parametrize("engine", ["step", "skip", "batch"])
 def test_an_interrupt_writes_what_there_is(tmp_path, engine):
     words = ["run", CYCLE, "-n", "99", "--json", "--graph", "g.json", "--engine", engine]
     with subprocess.Popen([BINARY, *words], cwd=tmp_path, stdout=subprocess.PIPE) as process:

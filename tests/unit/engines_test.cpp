@@ -10,12 +10,13 @@
 namespace popjit::test {
 namespace {
 
-void check_skip_against_step(const std::string& text, std::uint64_t n, const char* time,
-                             std::uint64_t runs) {
+void check_against_step(const std::string& text, std::uint64_t n, const char* time,
+                        std::uint64_t runs) {
   CAPTURE(text);
   const Protocol protocol = compile(text);
   std::vector<std::vector<Result>> results;
-  for (const Engine engine : {Engine::step, Engine::skip}) {
+  for (const Engine engine : {Engine::step, Engine::skip, Engine::batch}) {
+    if (engine == Engine::batch && protocol.summary().uses_edges) continue;
     RunOptions options = trials(runs, n, engine);
     options.time = Time::parse(time);
     results.push_back(protocol.run(options));
@@ -27,7 +28,8 @@ void check_skip_against_step(const std::string& text, std::uint64_t n, const cha
     };
     const Mean stepped = mean_of(results[0], figure);
     CHECK_GT(stepped.error, 0);
-    CHECK_LT(stepped.deviations_from(mean_of(results[1], figure)), allowed_deviations);
+    for (const auto& other : results)
+      CHECK_LT(stepped.deviations_from(mean_of(other, figure)), allowed_deviations);
   }
 }
 
@@ -40,49 +42,49 @@ std::string summary_of(const Result& result) {
 
 }  // namespace
 
-TEST_CASE("skip agrees with step among hundreds of live states") {
-  check_skip_against_step(R"(var i, j in 0..200
+TEST_CASE("skip and batch agree with step among hundreds of live states") {
+  check_against_step(R"(var i, j in 0..200
       <i> + <j> -> <(i+j)/2> + <(i+j+1)/2> if i < j
       init <0>: n/2, <200>: rest
       observe low = count(<i> if i < 70)
       observe middle = count(<i> if i > 95 and i < 105))",
-                          600, "2", 300);
-  check_skip_against_step(R"(var i, j in 0..99
+                     600, "2", 300);
+  check_against_step(R"(var i, j in 0..99
       var e in 0..1
       ordered <i> + <j> + e -> <(i+j+1) % 100> + <j> + (1-e) if (i + j + e) % 3 == 0
       init <0>: n
       observe links = edges
       observe low = count(<i> if i < 10))",
-                          120, "300", 40);
+                     120, "300", 40);
 }
 
 TEST_CASE("skip agrees with step where an edge ends a streak") {
-  check_skip_against_step(R"(S + S + 0 -> A + A + 1
+  check_against_step(R"(S + S + 0 -> A + A + 1
       A + F + 0 -> B + F + 0
       B + B + 1 -> C + C + 0
       init S: 2, A: 3000, B: 2, F: rest
       observe converted = count(B))",
-                          6000, "1", 400);
-  check_skip_against_step(R"(A + A + 0 -> B + B + 1
+                     6000, "1", 400);
+  check_against_step(R"(A + A + 0 -> B + B + 1
       B + B + 1 -> C + C + 1
       init A: rest, B: 2
       observe paired = edges)",
-                          3000, "1", 400);
+                     3000, "1", 400);
 }
 
 TEST_CASE("skip agrees with step on a dense graph") {
-  check_skip_against_step(R"(A + A + 0 -> A + A + 1
+  check_against_step(R"(A + A + 0 -> A + A + 1
       A + A + 1 -> A + B + 0
       B + A + 0 -> A + A + 1
       B + A + 1 -> A + A + 1
       init A: n
       observe links = edges)",
-                          50, "60", 150);
+                     50, "60", 150);
 }
 
 TEST_CASE("at n = 1e15 the changes in a short time are binomial") {
   const Protocol protocol = compile("ordered A + B -> A + C\ninit A: n / 4, B: n / 2, C: rest");
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(protocol)) {
     RunOptions options = trials(300, max_population, engine);
     options.interactions = 8000;
     const Mean changes = mean_of(protocol.run(options), [](const Result& result) {
@@ -104,7 +106,7 @@ TEST_CASE("interactions are exact integers past 2^64") {
   CHECK_LT(deviations(last_bits, uniform), allowed_deviations);
 }
 
-TEST_CASE("auto moves to step and back, and keeps the law") {
+TEST_CASE("auto moves among the engines, and keeps the law") {
   const SourceText epidemic = SourceText::read(POPJIT_ROOT "/protocols/paper/epidemic.pp");
   const api::Compilation compilation(epidemic, {}, api::Compilation::Purpose::use);
   api::TrialModel model(compilation);
@@ -117,7 +119,9 @@ TEST_CASE("auto moves to step and back, and keeps the law") {
     if (used.empty() || used.back() != simulation.engine()) used.push_back(simulation.engine());
     return true;
   });
-  CHECK(used == std::vector{Engine::skip, Engine::step, Engine::skip});
+  CHECK(used.front() == Engine::skip);
+  CHECK(used.back() == Engine::skip);
+  CHECK_GT(used.size(), 2);
 
   const double expected = 49'999 * (std::log(49'999.5) + 0.5772156649);
   CHECK_LT(
@@ -129,7 +133,7 @@ TEST_CASE("a trial is the same whatever the jobs, the other trials and the trace
   for (const char* path :
        {"paper/matching_clock.pp", "paper/epidemic.pp", "paper/spanning_line.pp"}) {
     const Protocol protocol = load(path);
-    for (const Engine engine : all_engines) {
+    for (const Engine engine : {Engine::step, Engine::skip, Engine::automatic}) {
       RunOptions options = trials(3, 2000, engine);
       options.time = Time::parse("700");
       const std::vector<Result> plain = protocol.run(options);
@@ -152,8 +156,8 @@ TEST_CASE("states past the check's reach are numbered, and checked, as they appe
   const std::string counter = "var i in 0..1e9\nL + <i> -> L + <i+1>\ninit L: 1, <0>: 1\n";
   CompileOptions shallow;
   shallow.check_limit = 1000;
-  for (const Engine engine : all_engines) {
-    const Protocol counting = compile(counter + "until count(<20000>) == 1", shallow);
+  const Protocol counting = compile(counter + "until count(<20000>) == 1", shallow);
+  for (const Engine engine : engines_for(counting)) {
     CHECK_FALSE(counting.summary().complete);
     const Result result = counting.run(trials(1, 2, engine)).front();
     CHECK(result.interactions == 20'000);

@@ -32,11 +32,12 @@ struct Bench {
     REQUIRE_FALSE(has_errors(compilation.report.diagnostics));
   }
 
-  Tally sample(const Driver& drive, Engine engine = Engine::skip) const {
+  Tally sample(const Driver& drive, Engine engine = Engine::skip,
+               std::uint64_t runs = runs_per_law) const {
     const ir::Init init = compilation.program.init.value_or(ir::Init());
     const std::vector<std::uint64_t> counts = ir::initial_counts(compilation.program, init, {});
     Tally seen;
-    for (std::uint64_t trial = 0; trial < runs_per_law; ++trial) {
+    for (std::uint64_t trial = 0; trial < runs; ++trial) {
       api::TrialModel model(compilation);
       Simulation simulation(model, model.start(init, counts), engine, runtime::Random(1, trial));
       const Stop stop = drive(simulation);
@@ -67,13 +68,22 @@ Driver stepping(KernelKind kind) {
   };
 }
 
+/// Long batches have doubles and tangles even among a few agents. The cost of a variate decides
+/// between counts and lists.
+Driver batching(double intensity, std::uint64_t variate_cost) {
+  return [=](Simulation& simulation) {
+    simulation.switch_to(Engine::batch, {}, {intensity, variate_cost});
+    return simulation.advance(horizon);
+  };
+}
+
 void check_all_engines(std::uint64_t seed, std::size_t n, Setting setting) {
   const bool with_edges = setting != Setting::no_edges;
   const SmallProtocol protocol = random_protocol(seed, n, setting);
   CAPTURE(protocol.text);
   const Law law = exact_law(protocol, horizon);
   const Bench bench(protocol);
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(compile(protocol.text))) {
     CAPTURE(engine);
     CHECK_LT(deviations(bench.sample(straight, engine), law), allowed_deviations);
   }
@@ -83,6 +93,7 @@ void check_all_engines(std::uint64_t seed, std::size_t n, Setting setting) {
       allowed_deviations);
   if (!with_edges) {
     CHECK_LT(deviations(bench.sample(stepping({Layout::counts, true})), law), allowed_deviations);
+    CHECK_LT(deviations(bench.sample(batching(1, 0)), law), allowed_deviations);
   }
 
   CompileOptions without_table;
@@ -90,6 +101,8 @@ void check_all_engines(std::uint64_t seed, std::size_t n, Setting setting) {
   const Bench calling(protocol, without_table);
   REQUIRE_FALSE(calling.compilation.table);
   CHECK_LT(deviations(calling.sample(alternating), law), allowed_deviations);
+  if (!with_edges)
+    CHECK_LT(deviations(calling.sample(straight, Engine::batch), law), allowed_deviations);
 }
 
 }  // namespace
@@ -107,6 +120,19 @@ TEST_CASE("every engine has the exact law, without edges") {
 TEST_CASE("every engine has the exact law from a starting structure, under both schedulers") {
   for (std::uint64_t seed = 200; seed < 208; ++seed) {
     check_all_engines(seed, 4 + seed % 2, seed < 203 ? Setting::from_a_path : Setting::along_edges);
+  }
+}
+
+TEST_CASE("long batches have the exact law, by counts and by lists") {
+  for (std::uint64_t seed = 300; seed < 308; ++seed) {
+    const SmallProtocol protocol = random_protocol(seed, 6, Setting::no_edges);
+    CAPTURE(protocol.text);
+    const Law law = exact_law(protocol, horizon);
+    const Bench bench(protocol);
+    for (const std::uint64_t variate_cost : {0U, 2U, 100U}) {
+      CHECK_LT(deviations(bench.sample(batching(0.9, variate_cost), Engine::skip, 8000), law),
+               allowed_deviations);
+    }
   }
 }
 

@@ -103,7 +103,7 @@ TEST_CASE("a product of thousands of states is checked whole, and runs without a
 
   CompileOptions options;
   options.until = "count(hundreds: 3, tens: 2) == 1";
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(compile(text))) {
     const Result result = compile(text, options).run(trials(1, 2, engine)).front();
     std::uint64_t steps = 0;
     for (const auto& entry : result.counts) {

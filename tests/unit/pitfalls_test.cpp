@@ -8,7 +8,7 @@ namespace popjit::test {
 
 TEST_CASE("an election falls silent at one leader") {
   const Protocol protocol = compile("L + L -> L + F\ninit L: n");
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(protocol)) {
     for (const Result& result : protocol.run(trials(50, 20, engine))) {
       CHECK(result.stop == Stop::silent);
       CHECK_EQ(count_of(result, "L"), 1);
@@ -26,7 +26,7 @@ TEST_CASE(
       V + W + 1 -> A + A + 1
       A + A + 1 -> A + B + 1
       init M: 1, X: 1, Z: 1, F: rest)");
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(protocol)) {
     std::vector<double> times;
     std::vector<double> marked_end_changed;
     RunObserver observer;
@@ -61,7 +61,7 @@ TEST_CASE("one enabled pair among 100,000 agents still fires") {
 
 TEST_CASE("nothing happens after the time limit") {
   const Protocol protocol = compile("A + B -> C + C\ninit A: 1, B: 1, F: rest");
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(protocol)) {
     RunOptions options = trials(5000, 10, engine);
     options.time = Time::parse("0.3");
     const std::vector<Result> results = protocol.run(options);
@@ -76,7 +76,7 @@ TEST_CASE("nothing happens after the time limit") {
 
 TEST_CASE("trace times strictly increase, and end with the result") {
   const Protocol protocol = load("paper/epidemic.pp");
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(protocol)) {
     for (const char* every : {"0.001", "0.05", "0.13", "1", "1e9"}) {
       RunOptions options = trials(20, 20, engine);
       options.every = Time::parse(every);
@@ -98,14 +98,15 @@ TEST_CASE("trace times strictly increase, and end with the result") {
 
 TEST_CASE("a rule fires that only another rule's product enables") {
   const Protocol protocol = compile("A + A -> B + F\nB + F -> C + C\ninit A: 2");
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(protocol)) {
     CHECK_EQ(count_of(protocol.run(trials(1, 2, engine)).front(), "C"), 2);
   }
 }
 
 TEST_CASE("a file with no rules reports its counts") {
-  for (const Engine engine : all_engines) {
-    const Result result = compile("init A: 3, B: rest").run(trials(1, 10, engine)).front();
+  const Protocol protocol = compile("init A: 3, B: rest");
+  for (const Engine engine : engines_for(protocol)) {
+    const Result result = protocol.run(trials(1, 10, engine)).front();
     CHECK(result.stop == Stop::silent);
     CHECK(result.interactions == 0);
     CHECK_EQ(count_of(result, "A"), 3);
@@ -114,7 +115,7 @@ TEST_CASE("a file with no rules reports its counts") {
 }
 
 TEST_CASE("a condition stops a run at the first interaction after which it holds") {
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(load("paper/epidemic.pp"))) {
     const auto run = [&](const char* path, const char* until, std::uint64_t n) {
       CompileOptions options;
       options.until = until;
@@ -125,6 +126,7 @@ TEST_CASE("a condition stops a run at the first interaction after which it holds
     CHECK_EQ(count_of(run("paper/epidemic.pp", "count(I) >= 1234", 5000), "I"), 1234);
     CHECK_EQ(count_of(run("paper/epidemic.pp", "count(I) >= 70000", 3'000'000), "I"), 70'000);
     CHECK(run("paper/epidemic.pp", "count(I) > 0", 50).interactions == 0);
+    if (engine == Engine::batch) continue;
     CHECK_EQ(run("paper/spanning_line.pp", "edges > 700", 2000).edges, 701);
     CHECK_EQ(run("paper/spanning_line_backup.pp", "line", 12).edges, 11);
     CHECK_EQ(run("paper/matching_clock.pp", "matching", 41).edges, 20);

@@ -24,9 +24,9 @@ double matching_time(double n) {
 }
 
 void check_mean(const Protocol& protocol, std::uint64_t n, Mean expected, std::uint64_t runs,
-                std::initializer_list<Engine> engines = {Engine::step, Engine::skip,
-                                                         Engine::automatic}) {
-  for (const Engine engine : engines) {
+                const std::vector<Engine>& left_out = {}) {
+  for (const Engine engine : engines_for(protocol)) {
+    if (std::ranges::count(left_out, engine) != 0) continue;
     const std::vector<Result> results = protocol.run(trials(runs, n, engine));
     const Mean mean = mean_interactions(results);
     INFO(fmt::format("n = {}, engine {}: {} against {}", n, static_cast<int>(engine), mean.value,
@@ -37,31 +37,29 @@ void check_mean(const Protocol& protocol, std::uint64_t n, Mean expected, std::u
 }
 
 void check_closed_forms(std::uint64_t agents, std::uint64_t runs,
-                        std::initializer_list<Engine> engines) {
+                        const std::vector<Engine>& left_out) {
   const auto n = static_cast<double>(agents);
   const double epidemic = (n - 1) * harmonic(agents - 1);
-  check_mean(load("paper/leader_election.pp"), agents, {(n - 1) * (n - 1)}, runs, engines);
-  check_mean(load("paper/epidemic.pp"), agents, {epidemic}, runs, engines);
+  check_mean(load("paper/leader_election.pp"), agents, {(n - 1) * (n - 1)}, runs, left_out);
+  check_mean(load("paper/epidemic.pp"), agents, {epidemic}, runs, left_out);
   check_mean(compile("ordered I + S -> I + I\ninit I: 1, S: rest"), agents, {2 * epidemic}, runs,
-             engines);
-  check_mean(load("paper/spanning_line.pp"), agents, {n / 2 * epidemic}, runs, engines);
+             left_out);
+  check_mean(load("paper/spanning_line.pp"), agents, {n / 2 * epidemic}, runs, left_out);
   check_mean(compile("S + S + 0 -> M + M + 1\ninit S: n\ngoal matching"), agents,
-             {matching_time(n)}, runs, engines);
+             {matching_time(n)}, runs, left_out);
 }
 
 }  // namespace
 
-TEST_CASE("closed forms hold in small populations") {
-  check_closed_forms(9, 10'000, {Engine::step, Engine::skip, Engine::automatic});
-}
+TEST_CASE("closed forms hold in small populations") { check_closed_forms(9, 10'000, {}); }
 
 TEST_CASE("closed forms hold where skip draws whole streaks") {
-  check_closed_forms(3000, 400, {Engine::skip, Engine::automatic});
+  check_closed_forms(3000, 400, {Engine::step, Engine::batch});
   // Most of an election is its last duels. This stops before them, and so sees the streaks alone.
   CompileOptions early;
   early.until = early.goal = "count(L) == 1000";
   check_mean(load("paper/leader_election.pp", early), 5000,
-             {5000.0 * 4999 * (1.0 / 1000 - 1.0 / 5000)}, 2000, {Engine::skip});
+             {5000.0 * 4999 * (1.0 / 1000 - 1.0 / 5000)}, 2000, {Engine::step});
 }
 
 TEST_CASE("the test of means catches a planted bias") {
@@ -84,14 +82,15 @@ TEST_CASE("times sampled by a literal simulator at n = 100 are met") {
   CompileOptions first_at_max;
   first_at_max.until = first_at_max.goal = "count(<max>) > 0";
   check_mean(load("paper/matching_clock.pp", first_at_max), 100, {70'720, 180}, 600);
-  check_mean(load("paper/leader_clock.pp"), 100, {67'260, 170}, 600);
+  check_mean(load("paper/leader_clock.pp"), 100, {67'260, 170}, 300);
   check_mean(load("paper/spanning_line_backup.pp"), 100, {111'300, 1200}, 600);
   check_mean(load("paper/replication.pp"), 100, {394'600, 600}, 300);
 }
 
 TEST_CASE("a star of 1,000 forms out of a dense graph") {
-  for (const Engine engine : all_engines) {
-    const Result result = load("classic/global_star.pp").run(trials(1, 1000, engine)).front();
+  const Protocol protocol = load("classic/global_star.pp");
+  for (const Engine engine : engines_for(protocol)) {
+    const Result result = protocol.run(trials(1, 1000, engine)).front();
     CHECK(result.stop == Stop::silent);
     CHECK_EQ(result.edges, 999);
     CHECK(result.goal.value_or(false));

@@ -58,7 +58,7 @@ TEST_CASE("a condition on paths stops a run at the exact interaction") {
       "var i in 0..9\n<i, x> + <i+1, o> + 1 -> <i, o> + <i+1, x> + 1\nscheduler edges\n"
       "init path(<j, if j == 0 then x else o> for j in 0..9)\nuntil paths(<_, x>, <7, o>, <8, o>) "
       "== 1");
-  for (const Engine engine : all_engines) {
+  for (const Engine engine : engines_for(line)) {
     CHECK_EQ(line.run(trials(1, 2000, engine)).front().edges, 4);
     const std::vector<Result> results = token.run(trials(2000, 10, engine));
     CHECK_EQ(count_of(results.front(), "<6,x>"), 1);

@@ -15,6 +15,12 @@ Protocol load(const std::string& path, const CompileOptions& options) {
   return Protocol(SourceText::read(POPJIT_ROOT "/protocols/" + path), options);
 }
 
+std::vector<Engine> engines_for(const Protocol& protocol) {
+  std::vector<Engine> engines = {Engine::step, Engine::skip, Engine::automatic};
+  if (!protocol.summary().uses_edges) engines.push_back(Engine::batch);
+  return engines;
+}
+
 RunOptions trials(std::uint64_t count, std::uint64_t n, Engine engine) {
   RunOptions options;
   options.n = n;

@@ -13,11 +13,11 @@
 
 namespace popjit::test {
 
-inline constexpr std::array all_engines = {Engine::step, Engine::skip, Engine::automatic};
-
 Protocol compile(const std::string& text, const CompileOptions& options = {});
 /// From protocols/.
 Protocol load(const std::string& path, const CompileOptions& options = {});
+/// All that can run it.
+std::vector<Engine> engines_for(const Protocol& protocol);
 RunOptions trials(std::uint64_t count, std::uint64_t n, Engine engine = Engine::automatic);
 std::uint64_t count_of(const Sample& sample, const std::string& state);
 /// The changing transitions, each like "A B 0 > C D 1".

@@ -1,0 +1,101 @@
+#include "popjit/ir/interval.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+
+namespace popjit::ir {
+namespace {
+
+using Wide = __int128_t;
+
+struct Interval {
+  Wide lowest = 0, highest = 0;
+};
+
+/// None stands for a value that is not known, and may be a fault.
+using Bounds = std::optional<Interval>;
+
+Bounds spanning(std::initializer_list<Wide> values) {
+  const auto [lowest, highest] = std::minmax(values);
+  if (lowest < std::numeric_limits<std::int64_t>::min() ||
+      highest > std::numeric_limits<std::int64_t>::max())
+    return {};
+  return Interval{lowest, highest};
+}
+
+Interval truth_between(bool surely, bool possibly) { return {surely ? 1 : 0, possibly ? 1 : 0}; }
+
+Wide floor_over(Wide left, Wide positive) {
+  return left / positive - (left % positive < 0 ? 1 : 0);
+}
+
+Bounds of_one(Op op, Interval x) {
+  if (op == Op::negation) return Interval{1 - x.highest, 1 - x.lowest};
+  if (op != Op::absolute) return {};
+  return spanning({std::max({x.lowest, -x.highest, Wide{0}}), std::max(x.highest, -x.lowest)});
+}
+
+Bounds of_two(Op op, Interval x, Interval y) {
+  switch (op) {
+    case Op::add: return spanning({x.lowest + y.lowest, x.highest + y.highest});
+    case Op::subtract: return spanning({x.lowest - y.highest, x.highest - y.lowest});
+    case Op::multiply:
+      return spanning(
+          {x.lowest * y.lowest, x.lowest * y.highest, x.highest * y.lowest, x.highest * y.highest});
+    case Op::divide:
+      if (y.lowest <= 0) return {};
+      return spanning({floor_over(x.lowest, y.lowest), floor_over(x.lowest, y.highest),
+                       floor_over(x.highest, y.lowest), floor_over(x.highest, y.highest)});
+    case Op::modulo:
+      if (y.lowest <= 0) return {};
+      if (y.lowest == y.highest &&
+          floor_over(x.lowest, y.lowest) == floor_over(x.highest, y.lowest)) {
+        const Wide whole = floor_over(x.lowest, y.lowest) * y.lowest;
+        return Interval{x.lowest - whole, x.highest - whole};
+      }
+      return Interval{0, y.highest - 1};
+    case Op::minimum: return Interval{std::min(x.lowest, y.lowest), std::min(x.highest, y.highest)};
+    case Op::maximum: return Interval{std::max(x.lowest, y.lowest), std::max(x.highest, y.highest)};
+    case Op::less: return truth_between(x.highest < y.lowest, x.lowest < y.highest);
+    case Op::equal:
+      return truth_between(x.highest == y.lowest && x.lowest == y.highest,
+                           x.lowest <= y.highest && y.lowest <= x.highest);
+    default: return {};
+  }
+}
+
+struct Box {
+  std::span<const std::int64_t> lowest, highest;
+
+  Bounds of(const Expression& expression) const {
+    const std::vector<Expression>& operands = expression.operands;
+    if (expression.op == Op::measure)
+      return Interval{lowest[expression.index], highest[expression.index]};
+    if (expression.op == Op::probe) return Interval{0, 0};
+    if (expression.op == Op::constant && expression.constant.is_integer()) {
+      return Interval{expression.constant.payload, expression.constant.payload};
+    }
+    const Bounds first = operands.empty() ? Bounds() : of(operands[0]);
+    if (!first) return {};
+    if (operands.size() == 1) return of_one(expression.op, *first);
+    if (expression.op != Op::conditional) {
+      const Bounds second = of(operands[1]);
+      return second ? of_two(expression.op, *first, *second) : Bounds();
+    }
+    if (first->lowest == first->highest) return of(operands[first->lowest == 1 ? 1 : 2]);
+    const Bounds yes = of(operands[1]);
+    const Bounds no = of(operands[2]);
+    return yes && no ? spanning({yes->lowest, yes->highest, no->lowest, no->highest}) : Bounds();
+  }
+};
+
+}  // namespace
+
+bool may_hold(const Expression& condition, std::span<const std::int64_t> lowest,
+              std::span<const std::int64_t> highest) {
+  const Bounds bounds = Box{lowest, highest}.of(condition);
+  return !bounds || bounds->highest != 0;
+}
+
+}  // namespace popjit::ir

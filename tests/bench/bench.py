@@ -1,0 +1,40 @@
+"""Runs the benchmarks on one core, and prints their tables.
+
+usage: bench.py BUILD_FOLDER [--write] [TABLE [ROW]]
+
+TABLE and ROW pick those whose names contain them. --write puts the tables into the docs.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from against_handwritten import handwritten, start_up
+from against_peers import peers
+from report import ROOT, Table, replace_tables
+from scaling import cores, skip_by_n, skip_by_states
+
+TABLES = [handwritten, start_up, peers, skip_by_n, skip_by_states, cores]
+
+
+def main(build: Path, words: list[str]) -> int:
+    table_word, row_word = ([word for word in words if word != "--write"] + ["", ""])[:2]
+    wanted = [make for make in TABLES if table_word in make.__name__]
+    if not wanted:
+        sys.exit(f"the tables are: {', '.join(make.__name__ for make in TABLES)}")
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    missed = False
+    for make in wanted:
+        print(f"\n{make.__name__}")
+        table: Table = []
+        for row in make(build, lambda name: row_word in name):
+            print(f"{row[0]:38}" + "".join(f" {cell:26}" for cell in row[1:]).rstrip(), flush=True)
+            table.append(row)
+            missed = missed or "MISSED" in "".join(row)
+        if "--write" in words and not row_word:
+            replace_tables(ROOT / "docs/performance.md", {make.__name__: table})
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1]).resolve(), sys.argv[2:]))

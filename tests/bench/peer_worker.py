@@ -1,0 +1,101 @@
+"""Runs one workload in one Python peer, and prints its seconds, without Python's start-up.
+
+usage: peer_worker.py PEER WORKLOAD N      (in the peers' own environment)
+"""
+
+import importlib
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+Rules = dict[tuple[str, str], tuple[str, str]]
+# Makes a simulation, and returns the call that runs it.
+Builder = Callable[[], Callable[[], object]]
+TIME = 10
+SECONDS_OF_REPEATS = 1
+
+
+def average(one: int, other: int) -> tuple[int, int]:
+    return (one + other) // 2, (one + other + 1) // 2
+
+
+def start_of(workload: str, n: int) -> dict[str, int]:
+    if workload == "majority":
+        return {"A": n * 51 // 100, "B": n - n * 51 // 100}
+    if workload == "election":
+        return {"L": n}
+    return {"s0": n // 2, f"s{workload.removeprefix('averaging')}": n - n // 2}
+
+
+def rules_of(workload: str) -> Rules:
+    """Each unordered pair that changes the counts, once."""
+    if workload == "majority":
+        return {("A", "B"): ("U", "U"), ("A", "U"): ("A", "A"), ("B", "U"): ("B", "B")}
+    if workload == "election":
+        return {("L", "L"): ("L", "F")}
+    top = int(workload.removeprefix("averaging"))
+    return {
+        (f"s{i}", f"s{j}"): (f"s{average(i, j)[0]}", f"s{average(i, j)[1]}")
+        for i in range(top + 1)
+        for j in range(i + 2, top + 1)
+    }
+
+
+def end_of(workload: str, n: int) -> float:
+    # An election is silent by then, but for a chance of e^-200.
+    return 100.0 * n if workload == "election" else TIME
+
+
+def ppsim(module: Any, workload: str, n: int, method: str) -> Callable[[], object]:
+    simulation = module.Simulation(
+        start_of(workload, n), rules_of(workload), simulator_method=method
+    )
+    end = end_of(workload, n)
+    until = None if workload == "election" else end
+    return partial(simulation.run, until, history_interval=end, stopping_interval=end, timer=False)
+
+
+def batss(module: Any, workload: str, n: int) -> Callable[[], object]:
+    rules = rules_of(workload)
+    names = sorted({state for rule in rules.items() for side in rule for state in side})
+    kinds = dict(zip(names, module.species(" ".join(names)), strict=True))
+    reactions = [kinds[a] + kinds[b] >> kinds[c] + kinds[d] for (a, b), (c, d) in rules.items()]
+    start = {kinds[state]: count for state, count in start_of(workload, n).items()}
+    simulation = module.Simulation(start, reactions)
+    # At rate 1 in volume n, a pair meets half as often as in parallel time.
+    end = 2 * end_of(workload, n)
+    return partial(simulation.run, end, history_interval=end, stopping_interval=end, timer=False)
+
+
+def rebop(module: Any, workload: str, n: int) -> Callable[[], object]:
+    system = module.Gillespie()
+    for (one, other), after in rules_of(workload).items():
+        system.add_reaction((1 if one == other else 2) / (n - 1), [one, other], list(after))
+    is_large = workload.startswith("averaging")
+    return partial(system.run, start_of(workload, n), end_of(workload, n), 1, sparse=is_large)
+
+
+def main(peer: str, workload: str, n: int) -> None:
+    name, _, method = peer.partition(" ")
+    module = importlib.import_module(name)
+    builders: dict[str, Builder] = {
+        "ppsim": partial(ppsim, module, workload, n, method),
+        "batss": partial(batss, module, workload, n),
+        "rebop": partial(rebop, module, workload, n),
+    }
+    times: list[float] = []
+    first = time.perf_counter()
+    while time.perf_counter() - first < SECONDS_OF_REPEATS:
+        start = time.perf_counter()
+        run = builders[name]()
+        if workload != "averaging2000":  # Only that row counts the building of the table.
+            start = time.perf_counter()
+        run()
+        times.append(time.perf_counter() - start)
+    print(min(times))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], int(sys.argv[3]))

@@ -1,0 +1,70 @@
+"""How popjit's costs grow: with n, with the live states, and with the cores."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from measure import duration, popjit, verdict
+
+CHANGES = 3_000_000
+
+
+def nanoseconds_per_change(
+    build: Path, text: str, n: int, chance: float, changes: int = CHANGES
+) -> str:
+    """`chance` is that of an interaction to change something; it stays the same during the run."""
+    with tempfile.NamedTemporaryFile("w", suffix=".pp") as file:
+        file.write(text)
+        file.flush()
+
+        def seconds(interactions: int) -> float:
+            arguments = f"{file.name} -n {n} --engine skip --interactions {interactions}"
+            return min(popjit(build, arguments) for _ in range(2)).seconds
+
+        return f"{1e9 * (seconds(round(changes / chance)) - seconds(0)) / changes:,.0f} ns"
+
+
+def skip_by_n(build: Path, _: Callable[[str], bool]) -> Iterator[list[str]]:
+    yield ["n", "Three states, no edges", "Pairs that flip along their edge"]
+    turning = "var i in 0..2\nordered <i> + _ -> <(i+1) % 3> + _\ninit 0: n"
+    flipping = "A + B + 1 -> B + A + 1\ninit path(A, B): rest"
+    for power in range(4, 8):
+        n = 10**power
+        yield [
+            f"1e{power}",
+            nanoseconds_per_change(build, turning, n, 1),
+            nanoseconds_per_change(build, flipping, n, 1 / (n - 1)),
+        ]
+
+
+def skip_by_states(build: Path, _: Callable[[str], bool]) -> Iterator[list[str]]:
+    yield ["Live states, at n = 1e6", "Each reacts with itself", "Each reacts with all"]
+    n = 10**6
+    for states in (10, 30, 100, 300, 1000):
+        start = ", ".join(f"{state}: n / {states}" for state in range(1, states))
+        rule = f"var i in 0..{states - 1}\nordered <i> + {{}} -> <(i+1) % {states}> + _\n"
+        text = f"{rule}init 0: rest, {start}"
+        yield [
+            f"{states:,}",
+            nanoseconds_per_change(build, text.format("<i>"), n, 1 / states),
+            nanoseconds_per_change(build, text.format("_"), n, 1, 10 * CHANGES // states),
+        ]
+
+
+def cores(build: Path, _: Callable[[str], bool]) -> Iterator[list[str]]:
+    yield ["Trials", "One core", "Two cores", "Speed-up", "Target"]
+    pinned = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, range(os.cpu_count() or 1))
+    arguments = "protocols/paper/matching_clock.pp -n 1000 --trials 1000 --jobs"
+    rounds = [[popjit(build, f"{arguments} {jobs}") for jobs in (1, 2)] for _ in range(3)]
+    os.sched_setaffinity(0, pinned)
+    one, two = map(min, zip(*rounds, strict=True))
+    gain = one.seconds / two.seconds
+    yield [
+        "1,000 of the matching clock, n = 1,000",
+        duration(one.seconds),
+        duration(two.seconds),
+        f"{gain:.2f}",
+        f"1.8, with the same output: {verdict(gain >= 1.8 and one.output == two.output)}",
+    ]
