@@ -11,7 +11,7 @@ namespace popjit::runtime {
 
 namespace cost {
 
-inline constexpr double change = 50, change_in_streak = 10, partner_state = 6;
+inline constexpr double change = 85, change_in_streak = 14, partner_state = 6;
 inline constexpr double near_neighbour = 10, far_neighbour = 30;
 inline constexpr double batch = 900, listed_agent = 8, replayed_event = 150;
 /// A batch's tangle costs this, times n and the cube of the intensity.

@@ -13,8 +13,14 @@
 namespace popjit::runtime {
 namespace {
 
-POPJIT_VECTORISED void negate_logarithms(std::span<double> numbers) {
+[[gnu::always_inline]] inline void negate_logarithms(std::span<double> numbers) {
   for (double& number : numbers) number = -natural_log(number);
+}
+
+/// Only for blocks: wide arithmetic slows some processors' clocks for a while, which costs the
+/// scalar code around a few draws more than it gains.
+POPJIT_VECTORISED void negate_many_logarithms(std::span<double> numbers) {
+  negate_logarithms(numbers);
 }
 
 /// For chances below `largest_chance_by_ratio`.
@@ -24,19 +30,19 @@ POPJIT_VECTORISED void divide_by_rates(std::span<double> numbers, std::span<cons
   }
 }
 
-void draw_exponentials(std::span<double> numbers, Random& random) {
+void draw_uniforms(std::span<double> numbers, Random& random) {
   Random local = random;
   for (double& number : numbers) {
     number = (static_cast<double>(static_cast<std::int64_t>(local.next() >> 1)) + 0.5) * 0x1p-63;
   }
   random = local;
-  negate_logarithms(numbers);
 }
 
 }  // namespace
 
 void GeometricSampler::refill(Random& random) {
-  draw_exponentials(exponentials_, random);
+  draw_uniforms(exponentials_, random);
+  negate_logarithms(exponentials_);
   used_ = 0;
 }
 
@@ -45,7 +51,8 @@ bool GeometricSampler::draw_block(std::span<const double, block_size> chances,
   const auto [least, largest] = std::ranges::minmax(chances);
   if (least < least_plain_chance || largest >= 1) return false;
   std::array<double, block_size> failures;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  draw_exponentials(failures, random);
+  draw_uniforms(failures, random);
+  negate_many_logarithms(failures);
   if (largest < largest_chance_by_ratio) {
     divide_by_rates(failures, chances);
   } else {

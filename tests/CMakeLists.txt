@@ -6,6 +6,7 @@ target_link_libraries(unit_tests PRIVATE popjit_api popjit_check popjit_codegen 
                                          doctest::doctest)
 target_compile_definitions(unit_tests PRIVATE POPJIT_ROOT="${PROJECT_SOURCE_DIR}"
                                               DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
 set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The tests' own code is not worth the optimiser's time.
 target_compile_options(unit_tests PRIVATE -O1)
