@@ -32,11 +32,14 @@ if(NOT LLVM_FOUND)
   message(FATAL_ERROR "LLVM 19 was not found. On Debian, install llvm-19-dev or run ./dev build.")
 endif()
 find_package(CLI11 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(pegtl 3 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(tsl-robin-map REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(NAUTY REQUIRED IMPORTED_TARGET nauty)
 find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
 
 # A stage's headers are <popjit/NAME/...>, under an include folder that only its dependants get.
@@ -56,7 +59,9 @@ popjit_stage(syntax compiler/syntax taocpp::pegtl ${UTF8PROC_LIBRARY})
 popjit_stage(ir compiler/ir nlohmann_json::nlohmann_json PUBLIC popjit_syntax tsl::robin_map)
 popjit_stage(check compiler/check PUBLIC popjit_ir)
 popjit_stage(codegen compiler/codegen PUBLIC popjit_ir popjit_runtime)
-popjit_stage(api compiler/api popjit_check popjit_codegen PUBLIC popjit_syntax popjit_runtime)
+popjit_stage(verify compiler/verify PkgConfig::NAUTY Eigen3::Eigen PUBLIC popjit_runtime)
+popjit_stage(api compiler/api popjit_check popjit_codegen popjit_verify
+             PUBLIC popjit_syntax popjit_runtime)
 
 # LLVM is linked statically: loading its shared library takes longer than most runs.
 llvm_map_components_to_libnames(llvm_libraries orcjit passes nativecodegen)

@@ -14,7 +14,7 @@ inline constexpr std::uint64_t max_population = 1'000'000'000'000'000;
 inline constexpr Interactions max_interactions = Interactions{1} << 126;
 
 enum class Engine : std::uint8_t { automatic, step, skip, batch };
-enum class Stop : std::uint8_t { silent, until, limit, interrupted };
+enum class Stop : std::uint8_t { silent, until, limit, interrupted, invariant };
 
 namespace runtime {
 

@@ -81,7 +81,7 @@ bool Compilation::lower(const SourceText& source, const CompileOptions& options,
   const auto text = std::make_shared<const syntax::Source>(source.name, source.bytes);
   const auto lower_at = [&](std::uint64_t population) {
     return ir::lower(text, {static_cast<std::int64_t>(population), options.parameters, options.init,
-                            options.until, options.goal, read_file});
+                            options.until, options.goal, options.watch_invariants, read_file});
   };
   ir::Lowered lowered = lower_at(n.value_or(assumed_population));
 

@@ -13,7 +13,8 @@ using runtime::StateId;
 using runtime::Watch;
 
 Observation::Observation(const ir::Program& program, TrialModel& model,
-                         const runtime::Configuration& configuration, Interactions interactions)
+                         const runtime::Configuration& configuration,
+                         std::optional<Interactions> interactions)
     : program_(program),
       states_(model.states()),
       configuration_(configuration),
@@ -43,12 +44,22 @@ std::int64_t Observation::evaluate(const ir::Expression& expression, std::string
     return ir::Evaluator(program_, none).evaluate(expression, {{}, measures_, probe}).payload;
   } catch (const ir::Fault& fault) {
     throw Error(Diagnostic::error(fault.name, fmt::format("{} in {}", fault.cause, what))
-                    .at(fault.span, fmt::format("after {} interactions", interactions_)));
+                    .at(fault.span, interactions_
+                                        ? fmt::format("after {} interactions", *interactions_)
+                                        : "in a configuration that can be reached"));
   }
 }
 
+const ir::Expression* Observation::broken_invariant() {
+  for (const ir::Expression& invariant : program_.invariants) {
+    if (evaluate(invariant, "an invariant") == 0) return &invariant;
+  }
+  return nullptr;
+}
+
 Sample Observation::sample(std::uint64_t trial) {
-  Sample sample{configuration_.n, trial, interactions_, {}, configuration_.network.edges(), {}};
+  Sample sample{
+      configuration_.n, trial, interactions_.value_or(0), {}, configuration_.network.edges(), {}};
   for (const StateId state : live_) {
     sample.counts.emplace_back(states_.name(state), configuration_.counts[index(state)]);
   }

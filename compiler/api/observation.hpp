@@ -10,21 +10,24 @@
 
 namespace popjit::api {
 
-/// Reads one moment of a run, with the plain evaluator.
+/// Reads one configuration, which may be a moment of a run, with the plain evaluator.
 class Observation {
  public:
   Observation(const ir::Program& program, TrialModel& model,
-              const runtime::Configuration& configuration, Interactions interactions);
+              const runtime::Configuration& configuration,
+              std::optional<Interactions> interactions);
 
   Sample sample(std::uint64_t trial);
   /// Throws Error if the arithmetic fails; `what` names the expression in its message.
   std::int64_t evaluate(const ir::Expression& expression, std::string_view what);
+  /// The first that is false, or null.
+  const ir::Expression* broken_invariant();
 
  private:
   const ir::Program& program_;
   const StateSpace& states_;
   const runtime::Configuration& configuration_;
-  Interactions interactions_;
+  std::optional<Interactions> interactions_;
   runtime::Watch watch_;
   std::vector<runtime::StateId> live_;
   std::vector<std::int64_t> measures_;

@@ -2,6 +2,7 @@
 
 // The public C++ API: this header and the two that it includes. Every failure is a popjit::Error.
 
+#include <array>
 #include <atomic>
 #include <cstdint>
 #include <functional>
@@ -53,6 +54,8 @@ struct CompileOptions {
   std::map<std::string, std::string> parameters;
   /// These replace the file's statements.
   std::optional<std::string> init, until, goal;
+  /// Runs stop, as `invariant`, at the interaction that breaks one.
+  bool watch_invariants = false;
   /// Warnings are errors.
   bool strict = false;
   /// The check looks at about this many pairs of states, and leaves the rest to the run.
@@ -96,6 +99,15 @@ struct Transition {
   std::size_t line = 0;
 };
 
+/// Where a rule or an invariant is written.
+struct Place {
+  std::string file;
+  std::size_t line = 0;
+  std::string label;  ///< May be empty.
+
+  bool operator==(const Place&) const = default;
+};
+
 /// An observable's value.
 using Figure = std::variant<std::int64_t, bool>;
 
@@ -117,6 +129,8 @@ struct Result : Sample {
   Stop stop = Stop::silent;
   /// Whether the goal holds now; none if there is no goal.
   std::optional<bool> goal;
+  /// Where the stop is `invariant`.
+  std::optional<Place> broken_invariant;
 
   /// A goal counts only where the run came to its own end.
   bool fails_goal() const { return goal == false && (stop == Stop::silent || stop == Stop::until); }
@@ -161,6 +175,72 @@ struct RunObserver {
   std::function<void(std::uint64_t trial, Interactions so_far)> on_progress;
 };
 
+struct VerifyOptions {
+  std::optional<std::uint64_t> n;
+  std::uint64_t max_configurations = 100'000'000;
+  std::uint64_t max_memory = 4'000'000'000;  ///< In bytes.
+  const std::atomic<bool>* interrupt = nullptr;
+  /// Gets the configurations found so far.
+  std::function<void(std::uint64_t)> on_progress;
+};
+
+/// A whole configuration. Agents are numbered by their place in `states`.
+struct Snapshot {
+  std::vector<std::string> states;
+  std::vector<std::array<std::uint64_t, 2>> edges;
+};
+
+/// A bottom strongly connected component: configurations that a run never leaves, and all of which
+/// it visits for ever.
+struct Ending {
+  std::uint64_t configurations = 0;
+  bool silent = false;
+  /// Only the first few.
+  std::vector<Snapshot> examples;
+};
+
+struct Interaction {
+  struct Side {
+    std::string initiator, responder;
+    bool connected = false;
+  };
+  std::uint64_t initiator = 0, responder = 0;
+  Side before, after;
+  std::vector<Place> rules;
+};
+
+/// A shortest way to a failure.
+struct Counterexample {
+  /// One of these: the invariant that is false at the end, or the ending in which the goal is.
+  std::optional<Place> invariant;
+  std::optional<Ending> ending;
+  Snapshot start, end;
+  std::vector<Interaction> interactions;
+  /// That a run fails in any way. None if the search met a limit, or nine digits cannot be had.
+  std::optional<double> probability;
+};
+
+enum class Verdict : std::uint8_t { holds, fails, inconclusive, no_goal };
+
+struct Verification {
+  std::uint64_t n = 0;
+  Verdict verdict = Verdict::inconclusive;
+  /// Up to the naming of agents.
+  std::uint64_t configurations = 0, transitions = 0;
+  /// What ended the search early. Of what follows, only a counterexample means anything then.
+  std::optional<std::string> limit;
+  std::optional<Counterexample> counterexample;
+  std::uint64_t bottom_components = 0;
+  /// Whether all of them are.
+  bool silent = false;
+  /// The first few of them.
+  std::vector<Ending> endings;
+  /// Until one of them is reached. None if nine digits cannot be had.
+  std::optional<double> expected_interactions;
+  /// The rules that match in no reachable configuration.
+  std::vector<Place> idle_rules;
+};
+
 enum class Stage : std::uint8_t { ir, llvm, assembly };
 
 namespace api {
@@ -188,6 +268,8 @@ class Protocol {
   std::uint64_t population(const RunOptions& options) const;
   void run(const RunOptions& options, const RunObserver& observer) const;
   std::vector<Result> run(const RunOptions& options) const;
+  /// Checks the goal and the invariants on all runs. `until` plays no part.
+  Verification verify(const VerifyOptions& options) const;
 
  private:
   std::shared_ptr<const api::Compilation> compilation_;

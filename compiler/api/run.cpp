@@ -90,7 +90,12 @@ class TrialRun {
     api::Observation observation = observe();
     // The compiled condition also stops a run when its arithmetic fails. This reports that.
     if (stop == Stop::until && program.until) observation.evaluate(*program.until, "`until`");
-    Result result{observation.sample(trial_), plan_.options.seed, stop, {}};
+    Result result{observation.sample(trial_), plan_.options.seed, stop, {}, {}};
+    if (const ir::Expression* broken =
+            program.watches_invariants ? observation.broken_invariant() : nullptr) {
+      result.stop = Stop::invariant;
+      result.broken_invariant = Place{broken->span.source->name(), broken->span.line(), {}};
+    }
     if (program.goal) result.goal = observation.evaluate(*program.goal, "the goal") != 0;
     if (every && last_sampled_ != result.interactions) record(result);
     return result;

@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "output.hpp"
 #include "popjit/syntax/spelling.hpp"
 
 namespace popjit::driver {
@@ -65,6 +66,19 @@ std::optional<std::size_t> Arguments::choice(const std::string& option,
   return static_cast<std::size_t>(found - choices.begin());
 }
 
+void refuse_overwriting(const Arguments& arguments, std::initializer_list<const char*> outputs) {
+  std::vector<std::string> paths = {arguments.file};
+  for (const char* option : outputs) {
+    const std::optional<std::string> path = arguments.text(option);
+    if (!path) continue;
+    for (const std::string& other : paths) {
+      if (is_same_file(*path, other))
+        refuse_call(fmt::format("{} would write over {}", option, other));
+    }
+    paths.push_back(*path);
+  }
+}
+
 Exit report(const Diagnostics& diagnostics) {
   // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing here writes to the environment.
   const bool colour = isatty(STDERR_FILENO) != 0 && std::getenv("NO_COLOR") == nullptr;
@@ -94,6 +108,7 @@ CompileOptions compile_options(const Arguments& arguments) {
   options.init = arguments.text("--init");
   options.until = arguments.text("--until");
   options.goal = arguments.text("--goal");
+  options.watch_invariants = arguments.has("--watch");
   options.strict = arguments.has("--strict");
   options.check_limit = arguments.count("--check-limit", 1).value_or(options.check_limit);
   options.table_budget = arguments.count("--table-budget", 0).value_or(options.table_budget);

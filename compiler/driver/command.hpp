@@ -54,8 +54,12 @@ Command check_command();
 Command table_command();
 Command compile_command();
 Command run_command();
+Command verify_command();
 
 [[noreturn]] void refuse_call(std::string message, std::string hint = {});
+
+/// Refuses if one of these options names the protocol, or the same file as another.
+void refuse_overwriting(const Arguments& arguments, std::initializer_list<const char*> outputs);
 
 /// Writes to standard error, and returns the exit status that the diagnostics call for.
 Exit report(const Diagnostics& diagnostics);

@@ -28,7 +28,7 @@ std::string help(const Command& command) {
       fmt::format("usage: popjit {} FILE [OPTIONS]\n\n{}. FILE may be - for standard input.\n\n",
                   command.name, command.summary);
   for (const Option& option : command.options) {
-    text += fmt::format("  {:22} {}\n", option.name + " " + option.value, option.help);
+    text += fmt::format("  {:23} {}\n", option.name + " " + option.value, option.help);
   }
   return text;
 }
@@ -83,7 +83,7 @@ Exit call(const Command& command, std::vector<std::string> words) {
 
 Exit dispatch(const std::vector<std::string>& words) {
   const std::vector<Command> commands = {check_command(), table_command(), compile_command(),
-                                         run_command()};
+                                         run_command(), verify_command()};
   if (words.empty()) {
     std::fputs(help(commands).c_str(), stderr);
     return Exit::call_at_fault;

@@ -15,25 +15,14 @@ constexpr std::chrono::milliseconds redraw_interval{200};
 
 bool ProgressLine::is_wanted() { return isatty(STDERR_FILENO) != 0; }
 
-void ProgressLine::update(std::uint64_t trial, Interactions so_far) {
-  if (trial != finished_) return;
+void ProgressLine::update(const std::function<std::string()>& text) {
   const std::scoped_lock lock(mutex_);
   const Clock::time_point now = Clock::now();
   if (now - last_drawn_ < redraw_interval) return;
   last_drawn_ = now;
   shown_ = true;
-  const auto interactions = static_cast<double>(so_far);
-  const std::string line =
-      fmt::format("\r{}parallel time {:.4g}, {:.3g} interactions, {:.0f} s\x1b[K",
-                  trials_ == 1 ? "" : fmt::format("trial {} of {}: ", trial + 1, trials_),
-                  interactions / static_cast<double>(n_), interactions,
-                  std::chrono::duration<double>(now - start_).count());
-  std::fputs(line.c_str(), stderr);
-}
-
-void ProgressLine::finish_trial() {
-  erase();
-  ++finished_;
+  const double seconds = std::chrono::duration<double>(now - start_).count();
+  std::fputs(fmt::format("\r{}, {:.0f} s\x1b[K", text(), seconds).c_str(), stderr);
 }
 
 void ProgressLine::erase() {

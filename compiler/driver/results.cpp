@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t max_shown_states = 20;
 
 const char* name_of(Stop stop) {
-  constexpr std::array names = {"silent", "until", "limit", "interrupted"};
+  constexpr std::array names = {"silent", "until", "limit", "interrupted", "invariant"};
   return names.at(static_cast<std::size_t>(stop));
 }
 

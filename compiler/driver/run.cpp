@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
-#include <csignal>
 #include <random>
 
 #include "command.hpp"
 #include "graph_file.hpp"
+#include "interrupt.hpp"
 #include "progress.hpp"
 #include "results.hpp"
 #include "trace_file.hpp"
@@ -14,17 +14,6 @@ namespace {
 
 constexpr std::uint64_t max_jobs = 1024;
 constexpr std::uint64_t max_agents_in_graph = 4'000'000'000;
-
-std::atomic<bool> interrupted = false;
-
-/// The first signal ends the run in order; a second one kills it.
-void catch_interrupts() {
-  struct sigaction action{};
-  action.sa_handler = [](int /*signal*/) { interrupted = true; };
-  action.sa_flags = static_cast<int>(SA_RESTART | SA_RESETHAND);
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
-}
 
 /// Short enough to type, and for readers of JSON that hold numbers as doubles.
 std::uint64_t draw_seed() {
@@ -53,26 +42,15 @@ RunOptions run_options(const Arguments& arguments) {
   return options;
 }
 
-void refuse_overwriting(const Arguments& arguments) {
-  std::vector<std::string> paths = {arguments.file};
-  for (const char* option : {"--trace", "--graph"}) {
-    const std::optional<std::string> path = arguments.text(option);
-    if (!path) continue;
-    for (const std::string& other : paths) {
-      if (is_same_file(*path, other))
-        refuse_call(fmt::format("{} would write over {}", option, other));
-    }
-    paths.push_back(*path);
-  }
-}
-
 /// Sends what a run reports to where the call wants it.
 class Outputs {
  public:
   Outputs(const Arguments& arguments, const Protocol& protocol, const RunOptions& options)
-      : as_json_(arguments.has("--json")), progress_(protocol.population(options), options.trials) {
+      : as_json_(arguments.has("--json")),
+        n_(protocol.population(options)),
+        planned_trials_(options.trials) {
     if (const auto path = arguments.text("--graph")) {
-      if (protocol.population(options) > max_agents_in_graph) {
+      if (n_ > max_agents_in_graph) {
         refuse_call(
             fmt::format("--graph lists every agent, and takes at most {}", max_agents_in_graph));
       }
@@ -90,7 +68,7 @@ class Outputs {
     }
     if (ProgressLine::is_wanted()) {
       observer.on_progress = [this](std::uint64_t trial, Interactions so_far) {
-        progress_.update(trial, so_far);
+        show_progress(trial, so_far);
       };
     }
     observer.on_result = [this](const Result& result) { add(result); };
@@ -98,7 +76,7 @@ class Outputs {
 
   /// Also after a failure, for the trials before it.
   void finish() {
-    progress_.finish_trial();
+    progress_.erase();
     print_output(digest_.text());
     if (trace_ && trials_ != 0) trace_->commit();
   }
@@ -108,10 +86,11 @@ class Outputs {
       report({Diagnostic::error(
           "goal", trials_ == 1 ? "the goal fails"
                                : fmt::format("the goal fails in {} of {} trials, first in trial {}",
-                                             failures_, trials_, first_failure_))});
+                                             failures_, trials_.load(), first_failure_))});
     }
+    report(broken_invariants_);
     if (interrupted) return Exit::interrupted;
-    return failures_ == 0 ? Exit::done : Exit::protocol_at_fault;
+    return failures_ == 0 && broken_invariants_.empty() ? Exit::done : Exit::protocol_at_fault;
   }
 
   RunObserver observer;
@@ -119,10 +98,29 @@ class Outputs {
  private:
   using Clock = std::chrono::steady_clock;
 
+  /// Follows the first trial that is not yet finished.
+  void show_progress(std::uint64_t trial, Interactions so_far) {
+    if (trial != trials_) return;
+    progress_.update([&] {
+      const auto interactions = static_cast<double>(so_far);
+      return fmt::format(
+          "{}parallel time {:.4g}, {:.3g} interactions",
+          planned_trials_ == 1 ? "" : fmt::format("trial {} of {}: ", trial + 1, planned_trials_),
+          interactions / static_cast<double>(n_), interactions);
+    });
+  }
+
   void add(const Result& result) {
-    progress_.finish_trial();
+    progress_.erase();
     ++trials_;
     if (result.fails_goal() && failures_++ == 0) first_failure_ = result.trial;
+    if (result.broken_invariant && broken_invariants_.empty()) {
+      broken_invariants_.push_back(Diagnostic::error(
+          "invariant",
+          fmt::format("the invariant on line {} of {} breaks in trial {}, after {} interactions",
+                      result.broken_invariant->line, result.broken_invariant->file, result.trial,
+                      result.interactions)));
+    }
     if (!as_json_) {
       digest_.add(result);
       return;
@@ -137,17 +135,20 @@ class Outputs {
   }
 
   bool as_json_;
+  std::uint64_t n_, planned_trials_;
   ProgressLine progress_;
   std::optional<GraphFile> graph_;
   std::optional<TraceFile> trace_;
   Digest digest_;
   Clock::time_point last_flush_;
-  std::uint64_t trials_ = 0, failures_ = 0, first_failure_ = 0;
+  std::atomic<std::uint64_t> trials_ = 0;
+  std::uint64_t failures_ = 0, first_failure_ = 0;
+  Diagnostics broken_invariants_;
 };
 
 Exit run(const Arguments& arguments) {
   const RunOptions options = run_options(arguments);
-  refuse_overwriting(arguments);
+  refuse_overwriting(arguments, {"--trace", "--graph"});
   const Protocol protocol = load_protocol(arguments);
   catch_interrupts();
   Outputs outputs(arguments, protocol, options);
@@ -175,6 +176,7 @@ Command run_command() {
               {"--engine", "ENGINE", "auto (the default), step, skip or batch"},
               {"--until", "COND", "Replace the file's stop condition"},
               {"--goal", "COND", "Replace the file's goal"},
+              {"--watch", "", "Stop, and fail, where an invariant breaks"},
               {"--time", "T", "Stop at this parallel time"},
               {"--interactions", "M", "Stop after this many interactions"},
               {"--json", "", "Print one JSON object a trial"},

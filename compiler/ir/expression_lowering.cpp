@@ -281,7 +281,7 @@ Expression ExpressionLowering::census(const Node& node) {
   if (place_ != Place::condition) {
     return fail(Diagnostic::error(
                     "misplaced",
-                    fmt::format("`{}` can stand only in `until`, `goal` and `observe`", node.text))
+                    fmt::format("`{}` can stand only in a condition or an observable", node.text))
                     .at(node.span)
                     .note("agents see only each other, never the whole population"));
   }

@@ -42,6 +42,26 @@ std::optional<Expression> lower_condition(const std::optional<Node>& node, Scope
   return condition;
 }
 
+void lower_invariants(const Clauses& written, bool watched, Scope& scope) {
+  Program& program = scope.program();
+  program.watches_invariants = watched;
+  for (const syntax::Clause& clause : written) {
+    const std::optional<Expression> invariant = lower_condition(clause.value, scope);
+    if (!invariant) continue;
+    const syntax::Span span = clause.value.span;
+    program.invariants.push_back(*invariant);
+    program.invariants.back().span = span;
+    if (!watched) continue;
+    program.until =
+        Expression{Op::conditional,
+                   Type::truth,
+                   {},
+                   0,
+                   {*invariant, program.until.value_or(truth(false, span)), truth(true, span)},
+                   span};
+  }
+}
+
 bool picks_edges(const std::optional<Node>& scheduler, Scope& scope) {
   if (!scheduler) return false;
   if (scheduler->text != "edges" && scheduler->text != "pairs") {
@@ -98,8 +118,10 @@ Lowered lower(const std::shared_ptr<const syntax::Source>& source, const Setting
 
   program.until = lower_condition(
       choose(file.untils, settings.until, "--until", syntax::parse_expression, lowered), scope);
+  if (settings.watch_invariants) lower_invariants(file.invariants, true, scope);
   program.until_counters = program.counters.size();
   program.until_reads_paths = !program.paths.empty();
+  if (!settings.watch_invariants) lower_invariants(file.invariants, false, scope);
   program.goal = lower_condition(
       choose(file.goals, settings.goal, "--goal", syntax::parse_expression, lowered), scope);
 

@@ -20,6 +20,7 @@ struct Settings {
   std::int64_t population = 0;
   std::map<std::string, std::string> parameters;
   std::optional<std::string> init, until, goal;
+  bool watch_invariants = false;
   /// Returns the bytes of a file that the protocol names, or throws Error.
   std::function<std::string(const std::string& path, std::size_t most_bytes)> read_file;
 };

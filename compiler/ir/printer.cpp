@@ -44,6 +44,8 @@ class Printer {
       text += fmt::format("observe {} = {}\n", observable.name, expression(observable.value));
     }
     if (program_.until) text += fmt::format("until {}\n", expression(*program_.until));
+    for (const Expression& invariant : program_.invariants)
+      text += fmt::format("invariant {}\n", expression(invariant));
     if (program_.goal) text += fmt::format("goal {}\n", expression(*program_.goal));
     return text;
   }

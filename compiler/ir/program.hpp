@@ -134,6 +134,9 @@ struct Program {
   /// Whether `until` reads any of them.
   bool until_reads_paths = false;
   std::optional<Expression> until, goal;
+  /// If they are watched, `until` also holds where one of them does not.
+  std::vector<Expression> invariants;
+  bool watches_invariants = false;
   std::vector<NamedExpression> observables;
 
   /// The names of the warnings that the file does not want.

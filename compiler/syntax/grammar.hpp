@@ -229,6 +229,7 @@ struct Entry : seq<Term, Gap, Expect<sor<Count, NoCount>, "`:` and a count">> {}
 struct Entries : List<Entry, Comma> {};
 struct InitStatement : seq<Keyword<"init">, Entries> {};
 struct UntilStatement : seq<Keyword<"until">, Expression> {};
+struct InvariantStatement : seq<Keyword<"invariant">, Expression> {};
 struct GoalStatement : seq<Keyword<"goal">, Expression> {};
 
 struct SchedulerStatement : seq<Keyword<"scheduler">, NewName> {};
@@ -249,10 +250,11 @@ struct LayerStatement
 
 struct LineEnd : seq<Gap, opt<Comment>, Expect<sor<one<'\n'>, eof>, "the end of the line">> {};
 struct Statement
-    : seq<Wrap, sor<eof, seq<sor<ParamStatement, VarStatement, InitStatement, UntilStatement,
-                                 GoalStatement, ObserveStatement, SchedulerStatement,
-                                 AllowStatement, LayerStatement, BlockEnd, RuleStatement>,
-                             LineEnd>>> {};
+    : seq<Wrap,
+          sor<eof, seq<sor<ParamStatement, VarStatement, InitStatement, UntilStatement,
+                           GoalStatement, InvariantStatement, ObserveStatement, SchedulerStatement,
+                           AllowStatement, LayerStatement, BlockEnd, RuleStatement>,
+                       LineEnd>>> {};
 
 /// The whole of an option's value.
 template <class Rule>

@@ -76,6 +76,7 @@ class FileParser {
     }
     for (Rule& rule : statement.rules) rule.layer = open_layer_;
     for (Clause& init : statement.inits) init.layer = open_layer_;
+    move_to(file_.invariants, statement.invariants);
     move_to(file_.allowances, statement.allowances);
     move_to(file_.schedulers, statement.schedulers);
     move_to(file_.parameters, statement.parameters);

@@ -134,6 +134,7 @@ template <> struct Action<ObserveStatement> : Does<definition<&File::observables
 template <> struct Action<VarStatement> : Does<variables> {};
 template <> struct Action<InitStatement> : Does<clause<&File::inits>> {};
 template <> struct Action<UntilStatement> : Does<clause<&File::untils>> {};
+template <> struct Action<InvariantStatement> : Does<clause<&File::invariants>> {};
 template <> struct Action<GoalStatement> : Does<clause<&File::goals>> {};
 // clang-format on
 

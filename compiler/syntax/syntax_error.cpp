@@ -11,8 +11,8 @@
 namespace popjit::syntax {
 namespace {
 
-constexpr std::array<std::string_view, 9> keywords = {
-    "allow", "layer", "scheduler", "param", "var", "init", "until", "goal", "observe"};
+constexpr std::array<std::string_view, 10> keywords = {
+    "invariant", "allow", "layer", "scheduler", "param", "var", "init", "until", "goal", "observe"};
 
 std::string_view token_at(std::string_view rest) {
   if (rest.empty() || rest[0] == '\n' || rest[0] == '#') return {};

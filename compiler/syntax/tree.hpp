@@ -56,7 +56,7 @@ struct Rule {
   std::optional<std::size_t> layer;
 };
 
-/// An `init`, `until`, `goal`, `scheduler` or `allow`.
+/// An `init`, `until`, `goal`, `invariant`, `scheduler` or `allow`.
 struct Clause {
   Span keyword;
   Node value;
@@ -74,7 +74,7 @@ struct Layer {
 struct File {
   std::vector<Definition> parameters, variables, observables;
   std::vector<Rule> rules;
-  std::vector<Clause> inits, untils, goals, schedulers, allowances;
+  std::vector<Clause> inits, untils, goals, invariants, schedulers, allowances;
   std::vector<Layer> layers;
 
   /// What statements with syntax errors tried to define, so that one mistake gets one message.

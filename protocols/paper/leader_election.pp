@@ -7,3 +7,4 @@ duel: L + L -> L + F
 
 init L: n
 goal count(L) == 1
+invariant count(L) >= 1

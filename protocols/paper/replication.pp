@@ -61,6 +61,8 @@ observe of_other = paths(<if m == 1 then S else if j == 0 then H else if j < m-1
 
 until copies > 0 and strands >= copies
 # Copies compete for free agents, so some may never be completed. Those that are must be right.
-goal strands == of_word + (if other == word then 0 else of_other)
+observe all_right = strands == of_word + (if other == word then 0 else of_other)
+goal      all_right
+invariant all_right
 
 allow never-fires, never-arises    # which rules are needed depends on the word

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from math import ceil
+from math import ceil, inf
 from pathlib import Path
 
 import nfsim
@@ -12,7 +12,7 @@ from measure import Measurement, duration, measure, popjit, verdict
 PYTHON_PEERS = ["ppsim multibatch", "ppsim gillespie", "batss", "rebop"]
 SHORT_ROW = 0.5
 # A peer is stopped once it has taken this long, and half again as long as the target asks.
-PATIENCE = 8
+PATIENCE = 12
 ALLOWANCE_FOR_START_UP = 5
 
 ARGUMENTS = {
@@ -72,7 +72,7 @@ def seconds_by_engine(build: Path, row: Row) -> dict[str, float]:
 class Peers:
     def __init__(self, build: Path) -> None:
         self.folder = build / "peers"
-        # A peer that ran out of time is not tried on the same workload at a larger n.
+        # A peer that was wrong, or out of time, is not tried on the same workload at a larger n.
         self.given_up: dict[tuple[str, str], Measurement] = {}
 
     def time(self, peer: str, row: Row, limit: float) -> Measurement:
@@ -84,9 +84,10 @@ class Peers:
         worker = Path(__file__).with_name("peer_worker.py")
         command = [str(self.folder / "bin/python"), str(worker), peer, row.workload]
         run = measure([*command, str(10**row.power)], limit + ALLOWANCE_FOR_START_UP)
-        if run.finished:
-            return replace(run, seconds=float(run.output.split()[-1]))
-        return self.given_up.setdefault((peer, row.workload), replace(run, seconds=limit))
+        run = replace(run, seconds=float(run.output.split()[-1]) if run.finished else limit)
+        if not run.finished or run.seconds == inf:
+            self.given_up[peer, row.workload] = run
+        return run
 
 
 def peers(build: Path, is_wanted: Callable[[str], bool]) -> Iterator[list[str]]:

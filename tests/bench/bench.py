@@ -13,8 +13,9 @@ from against_handwritten import handwritten, start_up
 from against_peers import peers
 from report import ROOT, Table, replace_tables
 from scaling import cores, skip_by_n, skip_by_states
+from verifying import verification
 
-TABLES = [handwritten, start_up, peers, skip_by_n, skip_by_states, cores]
+TABLES = [handwritten, start_up, peers, skip_by_n, skip_by_states, cores, verification]
 
 
 def main(build: Path, words: list[str]) -> int:

@@ -44,6 +44,10 @@ def measure(command: list[str], limit: float = 3600, folder: Path = ROOT) -> Mea
     return Measurement(time.perf_counter() - start, usage.ru_maxrss * 1024, output)
 
 
+def verify(build: Path, arguments: str) -> Measurement:
+    return measure([str(build / "popjit"), "verify", *shlex.split(arguments), "--json"])
+
+
 def popjit(build: Path, arguments: str, limit: float = 3600) -> Measurement:
     command = [str(build / "popjit"), "run", *shlex.split(arguments), "--seed", "1", "--json"]
     return measure(command, limit)

@@ -15,7 +15,8 @@ from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any
 
-from report import ROOT, Point, Table, plot, replace_tables
+from plots import plot
+from report import ROOT, Point, Table, replace_tables
 
 Trial = dict[str, Any]
 AT_MAX = "count(<max>) > 0"

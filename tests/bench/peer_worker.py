@@ -1,4 +1,5 @@
 """Runs one workload in one Python peer, and prints its seconds, without Python's start-up.
+It prints `inf` if the peer's result is wrong.
 
 usage: peer_worker.py PEER WORKLOAD N      (in the peers' own environment)
 """
@@ -11,8 +12,9 @@ from functools import partial
 from typing import Any
 
 Rules = dict[tuple[str, str], tuple[str, str]]
-# Makes a simulation, and returns the call that runs it.
-Builder = Callable[[], Callable[[], object]]
+Counts = dict[str, int]
+# The call that runs a simulation, and the one that reads the counts, given what the first returned.
+Run = tuple[Callable[[], Any], Callable[[Any], Counts]]
 TIME = 10
 SECONDS_OF_REPEATS = 1
 
@@ -48,16 +50,34 @@ def end_of(workload: str, n: int) -> float:
     return 100.0 * n if workload == "election" else TIME
 
 
-def ppsim(module: Any, workload: str, n: int, method: str) -> Callable[[], object]:
+def is_plausible(workload: str, n: int, counts: Counts) -> bool:
+    if workload == "majority":
+        return counts.get("U", 0) < n / 4
+    if workload == "election":
+        return counts["L"] == 1
+    middle = int(workload.removeprefix("averaging")) // 2
+    return sum(counts.get(f"s{middle + offset}", 0) for offset in range(-20, 21)) > n / 2
+
+
+def simulated(simulation: Any, until: float | None, end: float) -> Run:
+    def counts(_: object) -> Counts:
+        final = simulation.config_dict
+        return {getattr(state, "name", state): count for state, count in final.items()}
+
+    run = partial(simulation.run, until, history_interval=end, stopping_interval=end, timer=False)
+    return run, counts
+
+
+def ppsim(module: Any, workload: str, n: int, method: str) -> Run:
     simulation = module.Simulation(
         start_of(workload, n), rules_of(workload), simulator_method=method
     )
     end = end_of(workload, n)
     until = None if workload == "election" else end
-    return partial(simulation.run, until, history_interval=end, stopping_interval=end, timer=False)
+    return simulated(simulation, until, end)
 
 
-def batss(module: Any, workload: str, n: int) -> Callable[[], object]:
+def batss(module: Any, workload: str, n: int) -> Run:
     rules = rules_of(workload)
     names = sorted({state for rule in rules.items() for side in rule for state in side})
     kinds = dict(zip(names, module.species(" ".join(names)), strict=True))
@@ -66,21 +86,22 @@ def batss(module: Any, workload: str, n: int) -> Callable[[], object]:
     simulation = module.Simulation(start, reactions)
     # At rate 1 in volume n, a pair meets half as often as in parallel time.
     end = 2 * end_of(workload, n)
-    return partial(simulation.run, end, history_interval=end, stopping_interval=end, timer=False)
+    return simulated(simulation, end, end)
 
 
-def rebop(module: Any, workload: str, n: int) -> Callable[[], object]:
+def rebop(module: Any, workload: str, n: int) -> Run:
     system = module.Gillespie()
     for (one, other), after in rules_of(workload).items():
         system.add_reaction((1 if one == other else 2) / (n - 1), [one, other], list(after))
     is_large = workload.startswith("averaging")
-    return partial(system.run, start_of(workload, n), end_of(workload, n), 1, sparse=is_large)
+    run = partial(system.run, start_of(workload, n), end_of(workload, n), 1, sparse=is_large)
+    return run, lambda history: {state: int(counts[-1]) for state, counts in history.items()}
 
 
 def main(peer: str, workload: str, n: int) -> None:
     name, _, method = peer.partition(" ")
     module = importlib.import_module(name)
-    builders: dict[str, Builder] = {
+    builders: dict[str, Callable[[], Run]] = {
         "ppsim": partial(ppsim, module, workload, n, method),
         "batss": partial(batss, module, workload, n),
         "rebop": partial(rebop, module, workload, n),
@@ -89,11 +110,14 @@ def main(peer: str, workload: str, n: int) -> None:
     first = time.perf_counter()
     while time.perf_counter() - first < SECONDS_OF_REPEATS:
         start = time.perf_counter()
-        run = builders[name]()
+        run, read = builders[name]()
         if workload != "averaging2000":  # Only that row counts the building of the table.
             start = time.perf_counter()
-        run()
+        returned = run()
         times.append(time.perf_counter() - start)
+        if not is_plausible(workload, n, read(returned)):
+            print("inf")
+            return
     print(min(times))
 
 

@@ -1,11 +1,8 @@
-"""Puts measurements into the docs: tables between markers, and plots."""
+"""Puts measurements into the docs, as tables after markers."""
 
 import re
 from dataclasses import dataclass
 from pathlib import Path
-
-from matplotlib import rc_context
-from matplotlib.figure import Figure
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -37,27 +34,3 @@ def replace_tables(page: Path, tables: dict[str, Table]) -> None:
         if found != 1:
             raise ValueError(f"{page} has no single place for the table {name}")
     page.write_text(text)
-
-
-def plot(name: str, panels: list[tuple[str, str, dict[str, list[Point]]]]) -> None:
-    """Each panel has the names of its two axes, and its curves."""
-    figure = Figure(figsize=(4.6 * len(panels), 3.2), layout="constrained")
-    for place, (x_name, y_name, curves) in enumerate(panels, start=1):
-        axes = figure.add_subplot(1, len(panels), place, xlabel=x_name, ylabel=y_name)
-        for label, points in curves.items():
-            xs, means = [one.x for one in points], [one.mean for one in points]
-            errors = [one.error for one in points]
-            axes.errorbar(xs, means, errors, label=label, marker="o", markersize=4, capsize=2)
-        everything = [one for points in curves.values() for one in points]
-        if max(one.x for one in everything) > 20:
-            axes.set_xscale("log")
-        highest = max(one.mean for one in everything)
-        if highest > 20:
-            axes.set_yscale("log")
-        else:
-            axes.set_ylim(0, 1.25 * highest)
-        axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
-    # With these, the same measurements give the same file.
-    with rc_context({"svg.hashsalt": name, "svg.fonttype": "none"}):
-        figure.savefig(ROOT / f"docs/plots/{name}.svg", metadata={"Date": None})

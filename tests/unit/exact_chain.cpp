@@ -9,17 +9,6 @@
 namespace popjit::test {
 namespace {
 
-LabelledConfiguration interact(const SmallProtocol& protocol, LabelledConfiguration now,
-                               std::size_t initiator, std::size_t responder) {
-  const auto rule = protocol.table.find(
-      {now.states[initiator], now.states[responder], now.connected(initiator, responder)});
-  if (rule == protocol.table.end()) return now;
-  bool connected = false;
-  std::tie(now.states[initiator], now.states[responder], connected) = rule->second;
-  now.set_edge(initiator, responder, connected);
-  return now;
-}
-
 std::optional<Stop> ending(const SmallProtocol& protocol, const LabelledConfiguration& now) {
   if (protocol.until_ones == std::ranges::count(now.states, 1)) return Stop::until;
   if (protocol.until_edges == std::popcount(now.edges) / 2) return Stop::until;
@@ -52,6 +41,17 @@ void add_rule(SmallProtocol& protocol, bool ordered, SmallProtocol::Triple befor
 }
 
 }  // namespace
+
+LabelledConfiguration interact(const SmallProtocol& protocol, LabelledConfiguration now,
+                               std::size_t initiator, std::size_t responder) {
+  const auto rule = protocol.table.find(
+      {now.states[initiator], now.states[responder], now.connected(initiator, responder)});
+  if (rule == protocol.table.end()) return now;
+  bool connected = false;
+  std::tie(now.states[initiator], now.states[responder], connected) = rule->second;
+  now.set_edge(initiator, responder, connected);
+  return now;
+}
 
 void LabelledConfiguration::set_edge(std::size_t one, std::size_t other, bool present) {
   const std::uint64_t bits = std::uint64_t{1} << (one * states.size() + other) |

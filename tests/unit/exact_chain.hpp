@@ -43,6 +43,9 @@ struct SmallProtocol {
   std::optional<int> until_edges;
 };
 
+LabelledConfiguration interact(const SmallProtocol& protocol, LabelledConfiguration now,
+                               std::size_t initiator, std::size_t responder);
+
 enum class Setting : std::uint8_t { no_edges, edges, from_a_path, along_edges };
 
 SmallProtocol random_protocol(std::uint64_t seed, std::size_t n, Setting setting);

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "popjit/runtime/big_array.hpp"
+
+namespace popjit::verify {
+
+/// A Markov chain that starts at node 0. A node's links are the interactions that change
+/// something; one may lead back to the node itself. With the chance that is left, nothing happens.
+struct Chain {
+  runtime::BigArray<std::uint64_t> first_link;
+  runtime::BigArray<std::uint32_t> targets;
+  runtime::BigArray<double> chances;
+
+  std::uint32_t size() const { return static_cast<std::uint32_t>(first_link.size() - 1); }
+  bool has_links(std::uint32_t node) const { return first_link[node] != first_link[node + 1]; }
+
+  template <class Visitor>
+  void for_each_link(std::uint32_t node, const Visitor& visit) const {
+    for (std::uint64_t link = first_link[node]; link < first_link[node + 1]; ++link)
+      visit(targets[link], chances[link]);
+  }
+};
+
+/// The strongly connected components, each after all those that it leads to.
+class Classes {
+ public:
+  explicit Classes(const Chain& chain);
+
+  std::uint32_t size() const { return static_cast<std::uint32_t>(starts_.size() - 1); }
+  std::span<const std::uint32_t> members(std::uint32_t number) const {
+    return std::span(nodes_).subspan(starts_[number], starts_[number + 1] - starts_[number]);
+  }
+  /// Nothing leads out of it.
+  bool is_bottom(std::uint32_t number) const { return is_bottom_[number]; }
+
+ private:
+  bool list_backwards(const Chain& chain);
+  void search(const Chain& chain);
+
+  std::vector<std::uint32_t> nodes_, starts_{0};
+  std::vector<bool> is_bottom_;
+};
+
+/// Fills in each value that is not a number, so that it is `per_interaction` more than the value
+/// that is expected after one interaction. All values in bottom classes must be given. Returns that
+/// of node 0, or none if it cannot be had to nine digits.
+std::optional<double> solve(const Chain& chain, const Classes& classes, std::vector<double> values,
+                            double per_interaction);
+
+}  // namespace popjit::verify

@@ -1,0 +1,117 @@
+#include "popjit/verify/components.hpp"
+
+#include <algorithm>
+
+namespace popjit::verify {
+namespace {
+
+Components sorted(ComponentId one, ComponentId other) {
+  return {std::min(one, other), std::max(one, other)};
+}
+
+std::uint64_t all_of(const Piece& piece) {
+  return ~std::uint64_t{0} >> (Piece::max_size - piece.size);
+}
+
+}  // namespace
+
+ComponentId Catalogue::add(const Piece& piece, std::uint64_t members) {
+  const Piece form = piece.canonical(members);
+  std::array<std::uint8_t, 15 * std::size_t{Piece::max_size}> key{};
+  std::uint8_t* end = key.data();
+  for (std::uint32_t agent = 0; agent < form.size; ++agent) {
+    end = write_number(end, index(form.states[agent]));
+    end = write_number(end, form.rows[agent] & (Piece::bit(agent) - 1));
+  }
+  return ComponentId{keys_.add({key.data(), end})};
+}
+
+Piece Catalogue::piece(ComponentId component) const {
+  const Key key = keys_[static_cast<std::uint32_t>(component)];
+  Piece result;
+  for (const std::uint8_t* next = key.data(); next != key.data() + key.size(); ++result.size) {
+    result.states[result.size] = static_cast<runtime::StateId>(read_number(next));
+    result.rows[result.size] = read_number(next);
+    for_each_bit(result.rows[result.size],
+                 [&](std::uint32_t other) { result.rows[other] |= Piece::bit(result.size); });
+  }
+  return result;
+}
+
+std::uint32_t Catalogue::edges(ComponentId component) const {
+  int ends = 0;
+  for (const std::uint64_t row : piece(component).rows) ends += std::popcount(row);
+  return static_cast<std::uint32_t>(ends / 2);
+}
+
+Components Catalogue::after_change(Piece piece, std::uint32_t initiator, std::uint32_t responder,
+                                   runtime::Pair after) {
+  piece.set(initiator, responder, after);
+  const std::uint64_t near = piece.reached_from(initiator);
+  const ComponentId first = add(piece, near);
+  return sorted(first, near == all_of(piece) ? no_component : add(piece, all_of(piece) & ~near));
+}
+
+Components Catalogue::after_change(Piece first, std::uint32_t initiator, Piece second,
+                                   std::uint32_t responder, runtime::Pair after) {
+  if (after.connected) {
+    responder += first.size;
+    first.append(second);
+    return after_change(first, initiator, responder, after);
+  }
+  first.states[initiator] = after.initiator;
+  second.states[responder] = after.responder;
+  const ComponentId one = add(first, all_of(first));
+  return sorted(one, add(second, all_of(second)));
+}
+
+runtime::Pair Catalogue::meet(runtime::Pair pair) {
+  if (model_.picks_edges && !pair.connected) return pair;
+  meetings_.try_emplace(scrambled(runtime::wide_packing.pack(pair)), pair);
+  return model_.outcome(pair);
+}
+
+void Catalogue::add_move(Components result) {
+  const auto known = std::ranges::find(fresh_moves_, result, &Move::result);
+  ++(known == fresh_moves_.end() ? fresh_moves_.emplace_back(Move{result, 0}) : *known).pairs;
+}
+
+std::span<const Move> Catalogue::work_out(Components which) {
+  const bool is_within = which[1] == no_component;
+  const Piece first = piece(which[0]);
+  const Piece second = is_within ? first : piece(which[1]);
+  fresh_moves_.clear();
+  for (std::uint32_t one = 0; one < first.size; ++one) {
+    for (std::uint32_t other = is_within ? one + 1 : 0; other < second.size; ++other) {
+      const runtime::Pair before = is_within
+                                       ? first.pair(one, other)
+                                       : runtime::Pair{first.states[one], second.states[other]};
+      const std::array outcomes = {meet(before), meet(before.swapped()).swapped()};
+      Components result{};
+      for (std::size_t order = 0; order < outcomes.size(); ++order) {
+        const runtime::Pair after = outcomes[order];
+        if (after == before) continue;
+        if (order == 0 || after != outcomes[0]) {
+          result = is_within ? after_change(first, one, other, after)
+                             : after_change(first, one, second, other, after);
+        }
+        add_move(result);
+      }
+    }
+  }
+  // What takes in all agents stands in one configuration only.
+  if (first.size + (is_within ? 0 : second.size) == n_) return fresh_moves_;
+  ranges_.try_emplace(key_of(which), std::array{static_cast<std::uint32_t>(moves_.size()),
+                                                static_cast<std::uint32_t>(fresh_moves_.size())});
+  moves_.insert(moves_.end(), fresh_moves_.begin(), fresh_moves_.end());
+  return fresh_moves_;
+}
+
+std::vector<runtime::Pair> Catalogue::meetings() const {
+  std::vector<runtime::Pair> all;
+  all.reserve(meetings_.size());
+  for (const auto& entry : meetings_) all.push_back(entry.second);
+  return all;
+}
+
+}  // namespace popjit::verify

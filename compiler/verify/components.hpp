@@ -1,0 +1,97 @@
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "popjit/runtime/model.hpp"
+#include "popjit/verify/key_set.hpp"
+#include "popjit/verify/piece.hpp"
+
+namespace popjit::verify {
+
+/// A connected piece, up to the naming of its agents. A lone agent is one too.
+enum class ComponentId : std::uint32_t {};
+inline constexpr ComponentId no_component{0xFFFFFFFF};
+
+/// One component or two, the lower first.
+using Components = std::array<ComponentId, 2>;
+
+/// What one component or two become, and by how many ordered pairs of their agents.
+struct Move {
+  Components result{};
+  std::uint32_t pairs = 0;
+};
+
+/// All components that have come up, and what they do. The same few stand in very many
+/// configurations, so their moves are worked out once.
+class Catalogue {
+ public:
+  Catalogue(runtime::Model& model, std::uint64_t n) : model_(model), n_(n) {}
+
+  ComponentId add(const Piece& piece, std::uint64_t members);
+  Piece piece(ComponentId component) const;
+  std::uint32_t edges(ComponentId component) const;
+
+  /// The changes within a component, or, if there are two, between them. Valid until the next call.
+  std::span<const Move> moves(Components which) {
+    Recent& recent =
+        recent_[(static_cast<std::uint32_t>(which[0]) * 37 + static_cast<std::uint32_t>(which[1])) %
+                recent_size];
+    if (recent.key != key_of(which)) {
+      const auto known = ranges_.find(key_of(which));
+      if (known == ranges_.end()) return work_out(which);
+      recent = {known->first, known->second};
+    }
+    return std::span(moves_).subspan(recent.range[0], recent.range[1]);
+  }
+
+  /// What a connected piece becomes when two of its agents change.
+  Components after_change(Piece piece, std::uint32_t initiator, std::uint32_t responder,
+                          runtime::Pair after);
+  /// The same for an agent of each of two connected pieces.
+  Components after_change(Piece first, std::uint32_t initiator, Piece second,
+                          std::uint32_t responder, runtime::Pair after);
+
+  /// The pairs of states, with their flags, that have met.
+  std::vector<runtime::Pair> meetings() const;
+  std::uint64_t memory() const {
+    return keys_.memory() + 16 * (moves_.size() + meetings_.bucket_count()) +
+           24 * ranges_.bucket_count();
+  }
+
+ private:
+  static constexpr std::size_t recent_size = 2048;
+
+  /// One to one, and good in its low bits, which are all that the tables look at.
+  static std::uint64_t scrambled(std::uint64_t word) {
+    return std::rotl(word * 0x9e3779b97f4a7c15, 32);
+  }
+
+  static std::uint64_t key_of(Components which) {
+    return scrambled(std::bit_cast<std::uint64_t>(which));
+  }
+
+  std::span<const Move> work_out(Components which);
+  runtime::Pair meet(runtime::Pair pair);
+  void add_move(Components result);
+
+  runtime::Model& model_;
+  std::uint64_t n_;
+  KeySet keys_;
+  std::vector<Move> moves_, fresh_moves_;
+  /// The first and the number of the moves that are kept.
+  tsl::robin_map<std::uint64_t, std::array<std::uint32_t, 2>> ranges_;
+  /// A cache in front of that, which is quicker where there are few components.
+  struct Recent {
+    std::uint64_t key = key_of({no_component, no_component});
+    std::array<std::uint32_t, 2> range{};
+  };
+  std::vector<Recent> recent_ = std::vector<Recent>(recent_size);
+  tsl::robin_map<std::uint64_t, runtime::Pair> meetings_;
+};
+
+}  // namespace popjit::verify

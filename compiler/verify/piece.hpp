@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+#include "popjit/runtime/types.hpp"
+
+namespace popjit::verify {
+
+/// A few agents and the edges between them.
+struct Piece {
+  static constexpr std::uint32_t max_size = 64;
+
+  std::uint32_t size = 0;
+  std::array<runtime::StateId, max_size> states{};
+  /// Bit b of row a is the edge between a and b.
+  std::array<std::uint64_t, max_size> rows{};
+
+  static std::uint64_t bit(std::uint32_t agent) { return std::uint64_t{1} << agent; }
+
+  runtime::Pair pair(std::uint32_t initiator, std::uint32_t responder) const {
+    return {states[initiator], states[responder], (rows[initiator] & bit(responder)) != 0};
+  }
+  void set(std::uint32_t initiator, std::uint32_t responder, runtime::Pair after);
+
+  /// Throws LimitExceeded past `max_size`.
+  void add(runtime::StateId state);
+  void append(const Piece& other);
+  /// The agents that can be reached from this one, as bits.
+  std::uint64_t reached_from(std::uint32_t agent) const;
+  /// The agents in `members`, in an order that is the same for all pieces of the same form.
+  Piece canonical(std::uint64_t members) const;
+};
+
+template <class Visitor>
+void for_each_bit(std::uint64_t bits, const Visitor& visit) {
+  for (; bits != 0; bits &= bits - 1) visit(static_cast<std::uint32_t>(std::countr_zero(bits)));
+}
+
+}  // namespace popjit::verify

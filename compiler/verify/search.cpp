@@ -1,0 +1,82 @@
+#include "popjit/verify/search.hpp"
+
+#include <algorithm>
+
+namespace popjit::verify {
+
+Search::Search(runtime::Model& model, Catalogue& catalogue, std::uint64_t n, const Census& start)
+    : catalogue_(catalogue),
+      uses_edges_(model.uses_edges),
+      picks_edges_(model.picks_edges),
+      all_pairs_(static_cast<double>(n) * static_cast<double>(n - 1)),
+      successor_keys_(start.size() * max_bytes_of_group) {
+  constexpr Components none = {no_component, no_component};
+  keys_.add({successor_keys_.data(), encode(start, none, none, successor_keys_.data())});
+  parents_.push_back(0);
+  chain_.first_link.push_back(0);
+}
+
+inline void Search::list_successors(Components source, double chance_of_pair) {
+  for (const Move& move : catalogue_.moves(source)) {
+    const std::size_t begin = successors_.empty() ? 0 : successors_.back().key_end;
+    const std::size_t room = begin + (census_.size() + 2) * max_bytes_of_group;
+    if (room > successor_keys_.size()) successor_keys_.resize(2 * room);
+    std::uint8_t* const first = successor_keys_.data() + begin;
+    const Key key(first, encode(census_, source, move.result, first));
+    successors_.push_back({begin + key.size(), KeySet::hash(key)});
+    keys_.prefetch(successors_.back().hash);
+    chain_.chances.push_back(chance_of_pair * move.pairs);
+  }
+}
+
+[[gnu::flatten]] void Search::expand_next() {
+  const std::uint32_t node = expanded();
+  decode(keys_[node], census_);
+  double choices = all_pairs_;
+  if (picks_edges_) {
+    choices = 0;
+    for (const Group& group : census_)
+      choices += 2.0 * static_cast<double>(group.count) * catalogue_.edges(group.component);
+  }
+
+  // All are listed before any is looked up, so that their cache misses overlap.
+  successors_.clear();
+  for (auto one = census_.begin(); one != census_.end(); ++one) {
+    const auto count = static_cast<double>(static_cast<std::int64_t>(one->count));
+    const double chance = count / choices;
+    if (uses_edges_) list_successors({one->component, no_component}, chance);
+    if (picks_edges_) continue;
+    if (one->count > 1) list_successors({one->component, one->component}, chance * (count - 1) / 2);
+    for (auto other = one + 1; other != census_.end(); ++other) {
+      list_successors({one->component, other->component},
+                      chance * static_cast<double>(static_cast<std::int64_t>(other->count)));
+    }
+  }
+  std::size_t begin = 0;
+  for (const auto& [end, hash] : successors_) {
+    chain_.targets.push_back(keys_.add({successor_keys_.data() + begin, end - begin}, hash));
+    if (keys_.size() > parents_.size()) parents_.push_back(node);
+    begin = end;
+  }
+  chain_.first_link.push_back(chain_.targets.size());
+}
+
+Census Search::census(std::uint32_t node) const {
+  Census result;
+  decode(keys_[node], result);
+  return result;
+}
+
+std::vector<std::uint32_t> Search::way_to(std::uint32_t node) const {
+  std::vector<std::uint32_t> way = {node};
+  while (way.back() != 0) way.push_back(parents_[way.back()]);
+  std::ranges::reverse(way);
+  return way;
+}
+
+std::uint64_t Search::memory() const {
+  return keys_.memory() + catalogue_.memory() + 40 * std::uint64_t{found()} +
+         12 * chain_.targets.size();
+}
+
+}  // namespace popjit::verify

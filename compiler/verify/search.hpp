@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "popjit/verify/census.hpp"
+#include "popjit/verify/chain.hpp"
+
+namespace popjit::verify {
+
+/// Finds the reachable configurations breadth first, so that their numbers go by their distance
+/// from the start.
+class Search {
+ public:
+  Search(runtime::Model& model, Catalogue& catalogue, std::uint64_t n, const Census& start);
+
+  std::uint32_t found() const { return keys_.size(); }
+  std::uint32_t expanded() const { return chain_.size(); }
+  /// Finds where the next configuration leads.
+  void expand_next();
+
+  const Chain& chain() const { return chain_; }
+  Key key(std::uint32_t node) const { return keys_[node]; }
+  Census census(std::uint32_t node) const;
+  /// A shortest way from the start, with both its ends.
+  std::vector<std::uint32_t> way_to(std::uint32_t node) const;
+  /// In bytes, with what the analysis will add.
+  std::uint64_t memory() const;
+
+ private:
+  struct Successor {
+    std::size_t key_end = 0;
+    std::uint32_t hash = 0;
+  };
+
+  void list_successors(Components source, double chance_of_pair);
+
+  Catalogue& catalogue_;
+  bool uses_edges_, picks_edges_;
+  double all_pairs_;
+  KeySet keys_;
+  Chain chain_;
+  runtime::BigArray<std::uint32_t> parents_;
+
+  Census census_;
+  std::vector<Successor> successors_;
+  std::vector<std::uint8_t> successor_keys_;
+};
+
+}  // namespace popjit::verify

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "popjit/runtime/configuration.hpp"
+#include "popjit/runtime/model.hpp"
+#include "popjit/verify/world.hpp"
+
+namespace popjit::verify {
+
+/// Every agent has a name in a counterexample.
+inline constexpr std::uint64_t max_agents = 1'000'000;
+inline constexpr std::uint64_t max_configurations = 4'000'000'000;
+
+struct Question {
+  using Test = std::function<bool(const runtime::Configuration&)>;
+
+  /// Either may be empty.
+  Test goal, invariant;
+  std::uint64_t most_configurations = max_configurations, most_bytes = 0;
+  /// Gets the configurations found so far, and returns false to interrupt.
+  std::function<bool(std::uint64_t)> poll;
+};
+
+struct Picture {
+  std::vector<runtime::StateId> states;
+  std::vector<std::array<std::uint64_t, 2>> edges;
+};
+
+struct Ending {
+  std::uint64_t configurations = 0;
+  /// Only the first few.
+  std::vector<runtime::Configuration> examples;
+  bool is_silent = false;
+};
+
+struct Failure {
+  /// Else the goal fails.
+  bool breaks_invariant = false;
+  Picture start, end;
+  std::vector<Step> steps;
+  /// For the goal: the bottom component in which the steps end.
+  Ending ending;
+  std::optional<double> probability;
+};
+
+struct Answer {
+  std::uint64_t configurations = 0, transitions = 0;
+  /// The limit that ended the search. Of the rest, only a broken invariant can be known then.
+  std::optional<std::string> cut_short;
+  std::uint64_t bottom_components = 0;
+  bool is_silent = false;
+  /// The first few bottom components.
+  std::vector<Ending> endings;
+  std::optional<double> expected_interactions;
+  std::optional<Failure> failure;
+  std::vector<runtime::Pair> meetings;
+};
+
+/// Explores all that can be reached from `start`, up to the naming of agents. All fair runs end in
+/// a bottom strongly connected component, so the goal must hold throughout each of those.
+Answer verify(runtime::Model& model, runtime::Configuration start, const Question& question);
+
+}  // namespace popjit::verify

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "popjit/verify/census.hpp"
+
+namespace popjit::verify {
+
+struct Step {
+  runtime::AgentId initiator{}, responder{};
+  runtime::Pair before, after;
+};
+
+/// A configuration whose agents have names, in which a way among censuses is played out.
+class World {
+ public:
+  /// Gives an identity to each agent of `start` that lacks one.
+  World(runtime::Model& model, Catalogue& catalogue, runtime::Configuration start);
+
+  const runtime::Network& network() const { return network_; }
+  Census census();
+  /// Plays an interaction that leads from the one census, which is the world's, to the other.
+  Step step_to(const Census& from, Key to);
+
+ private:
+  struct Member {
+    runtime::AgentId agent{};
+    /// Its component, with its place in that piece.
+    std::size_t piece = 0;
+    std::uint32_t place = 0;
+  };
+
+  /// Lists the components that have edges, and two lone agents of each state.
+  void survey();
+  void add_component(runtime::AgentId first);
+  void apply(const Step& step);
+  void file(runtime::AgentId agent);
+
+  runtime::Model& model_;
+  Catalogue& catalogue_;
+  runtime::Network network_;
+  /// By state, with the lowest number last.
+  std::vector<std::vector<runtime::AgentId>> lone_;
+  std::vector<runtime::AgentId> linked_;
+
+  std::vector<Member> members_;
+  std::vector<Piece> pieces_;
+  std::vector<ComponentId> components_;
+};
+
+}  // namespace popjit::verify

@@ -1,0 +1,101 @@
+import itertools
+import json
+import re
+
+import pytest
+from conftest import PAPER, ROOT
+
+BACKUP = PAPER / "spanning_line_backup.pp"
+# docs/paper.md says what is proved, and these tests prove just that.
+PROVED = re.findall(r"^\| `(\w+)` \| `([^`]*)` \|$", (ROOT / "docs/paper.md").read_text(), re.M)
+
+
+def verdicts(popjit, *words, **options):
+    output = popjit("verify", *words, "--json", **options).stdout
+    return [json.loads(line) for line in output.splitlines()]
+
+
+def test_json_opens_with_the_documented_fields(popjit):
+    [six] = verdicts(popjit, BACKUP, "-n", 6)
+    assert list(six.items())[:5] == [
+        ("n", 6),
+        ("configurations", 41),
+        ("holds", True),
+        ("expected_interactions", pytest.approx(70.217554, abs=1e-6)),
+        ("counterexample", None),
+    ]
+    assert [one["n"] for one in verdicts(popjit, BACKUP, "-n", "2..4,7")] == [2, 3, 4, 7]
+
+
+@pytest.mark.parametrize(("name", "options"), PROVED)
+def test_protocols_are_proved(popjit, name, options):
+    [path] = ROOT.glob(f"protocols/*/{name}.pp")
+    assert {one["holds"] for one in verdicts(popjit, path, *options.split())} == {True}
+
+
+def test_no_protocol_is_left_unproved():
+    shipped = {path.stem for path in ROOT.glob("protocols/*/*.pp")}
+    assert shipped - {name for name, _ in PROVED} == {"replication_as_printed"}
+
+
+@pytest.mark.parametrize("length", [3, 4])
+def test_every_complete_strand_spells_the_word(popjit, length):
+    for bits in itertools.product("01", repeat=length):
+        words = (PAPER / "replication.pp", "-p", f"word={''.join(bits)}")
+        assert all(one["holds"] for one in verdicts(popjit, *words, "-n", f"{length}..10"))
+
+
+def test_copies_starve_among_twice_as_many_agents(popjit):
+    words = (PAPER / "replication.pp", "-p", "word=101", "--goal", "strands >= 2")
+    [six] = verdicts(popjit, *words, "-n", 6, status=1)
+    failure = six["counterexample"]
+    assert 0 < failure["probability"] < 1 and "F" not in failure["end"]["states"]
+    runs = popjit.trials(*words, "-n", 6, "--trials", 4000, status=1)
+    share = sum(not run["goal"] for run in runs) / 4000
+    assert share == pytest.approx(failure["probability"], abs=5 * (0.25 / 4000) ** 0.5)
+
+
+def test_the_printed_rules_are_shown_stuck(popjit):
+    words = (PAPER / "replication_as_printed.pp", "-n", 12)
+    shown = popjit("verify", *words, "--dot", "stuck.dot", status=1).stdout
+    assert "probability 1\n" in shown and "stuck" in shown and "never fired: R12" in shown
+    [twelve] = verdicts(popjit, *words, status=1)
+    failure = twelve["counterexample"]
+    assert failure["interactions"][0]["rules"][0]["label"] == "R1"
+    assert "F" in failure["end"]["states"]
+    dot = (popjit.folder / "stuck.dot").read_text()
+    assert dot.count(" -- ") == len(failure["end"]["edges"])
+
+
+def test_a_goal_must_hold_throughout_a_cycle(popjit):
+    text = "A + B -> C + B\nC + B -> A + B\ninit A: 1, B: 1\nuntil count(C) == 1"
+    [free] = verdicts(popjit, "-", text=text)
+    assert (free["holds"], free["silent"], free["configurations"]) == (None, False, 2)
+    [judged] = verdicts(popjit, "-", "--goal", "count(A) == 1", text=text, status=1)
+    assert judged["counterexample"]["ending"]["configurations"] == 2
+
+
+def test_a_rule_is_idle_only_if_it_is_at_every_n(popjit):
+    assert "never fired: dismantle" in popjit("verify", BACKUP, "-n", "2..4").stdout
+    assert "never fired" not in popjit("verify", BACKUP, "-n", "2..6").stdout
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        (BACKUP, "-n", 20, "--max-configurations", 1000),
+        (BACKUP, "-n", 20, "--max-memory", "1e5"),
+        (PAPER / "spanning_line.pp", "-n", 65),
+    ],
+)
+def test_a_limit_is_inconclusive(popjit, words):
+    done = popjit("verify", *words, status=2)
+    assert "inconclusive" in done.stdout and "holds" not in done.stdout + done.stderr
+    assert verdicts(popjit, *words, status=2)[0]["holds"] is None
+
+
+def test_run_watches_invariants_on_request(popjit):
+    text = "I + S -> I + I\ninit I: 1, S: 99\ninvariant count(I) < 40"
+    assert popjit.result("-", text=text)["stop"] == "silent"
+    watched = popjit.result("-", "--watch", text=text, status=1)
+    assert (watched["stop"], watched["counts"]["I"]) == ("invariant", 40)
