@@ -159,10 +159,12 @@ void Batch::step_doubles(std::uint64_t doubles, Entries entries) {
       meet_in_any_order(
           {centres.state, partners.state}, partners.count, entries,
           [&](Pair after, std::uint64_t count) {
-            const auto known = std::ranges::find(next_group_, after.initiator, &StateCount::state);
-            (known == next_group_.end() ? next_group_.emplace_back(StateCount{after.initiator, 0})
-                                        : *known)
-                .count += count;
+            std::uint32_t& place = changes_[index(after.initiator)].place;
+            if (place >= next_group_.size() || next_group_[place].state != after.initiator) {
+              place = static_cast<std::uint32_t>(next_group_.size());
+              next_group_.push_back({after.initiator, 0});
+            }
+            next_group_[place].count += count;
           });
     }
   }

@@ -57,6 +57,8 @@ class Batch {
   struct Change {
     std::int64_t count = 0;
     bool is_touched = false;
+    /// Where the state last stood in `next_group_`.
+    std::uint32_t place = 0;
   };
 
   std::uint64_t share(std::uint64_t& total, std::uint64_t& good, std::uint64_t& draws);

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -51,6 +53,12 @@ class BigArray {
     if (size_ == capacity_) [[unlikely]]
       reserve(size_ + size_ / 4 + 16);
     begin()[size_++] = item;
+  }
+  void append(std::span<const Item> items) {
+    if (size_ + items.size() > capacity_) [[unlikely]]
+      reserve(size_ + size_ / 4 + 16 + items.size());
+    std::ranges::copy(items, end());
+    size_ += items.size();
   }
   Item pop_back() { return begin()[--size_]; }
 

@@ -1,14 +1,19 @@
 #include "popjit/runtime/simulation.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace popjit::runtime {
+
+constexpr std::uint64_t least_agents_to_outwait_batches = 1000;
 
 Simulation::Simulation(Model& model, Configuration start, Engine engine, Random random)
     : trial_(model, std::move(start), random) {
   if (engine == Engine::automatic)
     engine = choice_.emplace(model, trial_.configuration.n).fit(Engine::skip, count_live_states());
+  prefers_batch_ =
+      engine == Engine::batch && trial_.configuration.n >= least_agents_to_outwait_batches;
   switch_to(engine);
   if (trial_.watch.holds()) ending_ = Stop::until;
 }
@@ -41,6 +46,19 @@ void Simulation::reconsider(EngineChoice& choice, const Slice& slice) {
   if (next != engine_) switch_to(next);
 }
 
+/// Batches in which nothing happens get nowhere: the last duel of an election among 1e12 agents
+/// would take 1e16 of them.
+void Simulation::skip_while_quiet(const Slice& slice) {
+  if (engine_ == Engine::batch && slice.changes == 0) {
+    switch_to(Engine::skip);
+  } else if (engine_ == Engine::skip &&
+             static_cast<double>(slice.interactions) <
+                 static_cast<double>(slice.changes) *
+                     std::sqrt(static_cast<double>(trial_.configuration.n))) {
+    switch_to(Engine::batch);
+  }
+}
+
 Stop Simulation::end(Stop stop) {
   if (stop == Stop::silent) trial_.now = trial_.last_change;
   ending_ = stop;
@@ -54,6 +72,7 @@ Stop Simulation::advance(Interactions limit, const Poll& poll) {
     if (poll && !poll(trial_.now)) return Stop::interrupted;
     const Turn turn = scheduler_->play(limit);
     if (turn.stop) return end(*turn.stop);
+    if (prefers_batch_ && turn.finished_slice) skip_while_quiet(*turn.finished_slice);
     if (choice_ && turn.finished_slice) reconsider(*choice_, *turn.finished_slice);
   }
   return scheduler_->is_silent() ? end(Stop::silent) : Stop::limit;

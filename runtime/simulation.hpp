@@ -34,10 +34,12 @@ class Simulation {
  private:
   std::uint64_t count_live_states();
   void reconsider(EngineChoice& choice, const Slice& slice);
+  void skip_while_quiet(const Slice& slice);
   Stop end(Stop stop);
 
   Trial trial_;
   std::optional<EngineChoice> choice_;
+  bool prefers_batch_ = false;
   Engine engine_ = Engine::skip;
   std::unique_ptr<Scheduler> scheduler_;
   std::optional<Stop> ending_;

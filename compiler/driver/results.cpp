@@ -81,6 +81,9 @@ void Digest::add(const Result& result) {
     if (kept == counts_.end()) {
       has_more_states_ = counts_.size() == max_shown_states;
       if (has_more_states_) continue;
+      const auto rank = [&](const std::string& state) { return std::ranges::find(states_, state); };
+      kept = std::ranges::find_if(
+          counts_, [&](const auto& one) { return rank(one.first) > rank(live.first); });
       kept = counts_.insert(kept, {live.first, {}});
     }
     kept->second.push_back(static_cast<double>(live.second));

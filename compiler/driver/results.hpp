@@ -15,6 +15,9 @@ std::string json_line(const Result& result);
 /// Sums up the trials of a run for a person.
 class Digest {
  public:
+  /// The states are listed in this order.
+  explicit Digest(const std::vector<std::string>& states) : states_(states) {}
+
   void add(const Result& result);
   /// One trial in full, or the mean, standard error and quantiles of many.
   std::string text() const;
@@ -23,6 +26,7 @@ class Digest {
   static std::string one_trial(const Result& result);
   std::string many_trials(const Result& first) const;
 
+  const std::vector<std::string>& states_;
   std::optional<Result> first_;
   std::map<Stop, std::uint64_t> stops_;
   std::uint64_t goals_held_ = 0;

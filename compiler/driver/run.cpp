@@ -48,7 +48,8 @@ class Outputs {
   Outputs(const Arguments& arguments, const Protocol& protocol, const RunOptions& options)
       : as_json_(arguments.has("--json")),
         n_(protocol.population(options)),
-        planned_trials_(options.trials) {
+        planned_trials_(options.trials),
+        digest_(protocol.states()) {
     if (const auto path = arguments.text("--graph")) {
       if (n_ > max_agents_in_graph) {
         refuse_call(

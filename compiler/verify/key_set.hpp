@@ -56,7 +56,7 @@ class KeySet {
     }
     const std::uint32_t number = size();
     slots_[place] = {hashed, number};
-    for (const std::uint8_t byte : key) bytes_.push_back(byte);
+    bytes_.append(key);
     starts_.push_back(bytes_.size());
     if (size() > slots_.size() / 8 * 5) rehash(2 * slots_.size());
     return number;

@@ -23,15 +23,15 @@ class ClassSolver {
       : chain_(chain), values_(values), per_interaction_(per_interaction) {}
 
   bool solve(std::span<const std::uint32_t> members) {
+    if (members.size() == 1) {
+      if (std::isnan(values_[members[0]])) solve_alone(members[0]);
+      return true;
+    }
     nodes_.clear();
     for (const std::uint32_t node : members) {
       if (std::isnan(values_[node])) nodes_.push_back(node);
     }
-    if (nodes_.size() == 1) {
-      values_[nodes_[0]] = 0;
-      values_[nodes_[0]] = residual(nodes_[0]);
-    }
-    if (nodes_.size() <= 1) return true;
+    if (nodes_.empty()) return true;
 
     const Matrix matrix = system();
     if (nodes_.size() > most_nodes_factored_at_once) {
@@ -46,6 +46,14 @@ class ClassSolver {
   }
 
  private:
+  void solve_alone(std::uint32_t node) {
+    double sum = per_interaction_;
+    chain_.for_each_link(node, [&](std::uint32_t target, double chance) {
+      if (target != node) sum += chance * values_[target];
+    });
+    values_[node] = sum / chance_of_leaving(node);
+  }
+
   double chance_of_leaving(std::uint32_t node) const {
     double sum = 0;
     chain_.for_each_link(

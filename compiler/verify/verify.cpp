@@ -84,9 +84,10 @@ class Verifier {
   void analyse() {
     const Chain& chain = search_.chain();
     const Classes classes(chain);
-    std::vector<double> times(chain.size(), unknown);
-    std::vector<double> failures(chain.size(), unknown);
-    for (const std::uint32_t node : violations_) failures[node] = 1;
+    std::vector<double> values(chain.size(), unknown);
+    std::vector<std::uint32_t> bottom_nodes;
+    std::vector<bool> has_failed(chain.size());
+    for (const std::uint32_t node : violations_) has_failed[node] = true;
     std::uint32_t nearest = violations_.empty() ? chain.size() : violations_.front();
     std::optional<std::uint32_t> failing_class;
     bool always_fails = true;
@@ -100,25 +101,29 @@ class Verifier {
       bool fails = false;
       for (const std::uint32_t node : members) {
         const bool misses_goal = question_.goal && !question_.goal(configuration(node));
-        fails = fails || misses_goal || failures[node] == 1;
+        fails = fails || misses_goal || has_failed[node];
         if (misses_goal && node < nearest) {
           nearest = node;
           failing_class = number;
         }
       }
       for (const std::uint32_t node : members) {
-        times[node] = 0;
-        failures[node] = fails ? 1 : 0;
+        values[node] = 0;
+        has_failed[node] = fails;
+        bottom_nodes.push_back(node);
       }
       always_fails = always_fails && fails;
     }
 
-    answer_.expected_interactions = solve(chain, classes, std::move(times), 1);
+    answer_.expected_interactions = solve(chain, classes, std::move(values), 1);
     if (nearest == chain.size()) return;
     Failure& failure = answer_.failure.emplace(play_out(nearest));
     failure.breaks_invariant = !failing_class;
     if (failing_class) failure.ending = describe(classes.members(*failing_class), most_shown);
-    failure.probability = always_fails ? 1 : solve(chain, classes, std::move(failures), 0);
+    std::vector<double> chances(chain.size(), unknown);
+    for (const std::uint32_t node : violations_) chances[node] = 1;
+    for (const std::uint32_t node : bottom_nodes) chances[node] = has_failed[node] ? 1 : 0;
+    failure.probability = always_fails ? 1 : solve(chain, classes, std::move(chances), 0);
   }
 
   Failure play_out(std::uint32_t node) {

@@ -56,7 +56,9 @@ def is_plausible(workload: str, n: int, counts: Counts) -> bool:
     if workload == "election":
         return counts["L"] == 1
     middle = int(workload.removeprefix("averaging")) // 2
-    return sum(counts.get(f"s{middle + offset}", 0) for offset in range(-20, 21)) > n / 2
+    near = [counts.get(f"s{middle + offset}", 0) for offset in range(-20, 21)]
+    # At time 10 most agents are near the middle, and they are still spread over many states.
+    return sum(near) > n / 2 and sum(count > 0 for count in near) > 10
 
 
 def simulated(simulation: Any, until: float | None, end: float) -> Run:

@@ -77,8 +77,13 @@ TEST_CASE("a rare first event is timed exactly amid long batches") {
 }
 
 TEST_CASE("silence is dated at the last change") {
-  check_time(load("paper/epidemic.pp").run(trials(500, 20'000, Engine::batch)),
-             epidemic_time(20'000, 1, 20'000));
+  check_time(load("paper/epidemic.pp").run(trials(1500, 900, Engine::batch)),
+             epidemic_time(900, 1, 900));
+}
+
+TEST_CASE("a run until silence ends, however rare its last changes") {
+  const Protocol protocol = compile("A + B -> C + C\ninit A: 1, B: 1, F: rest");
+  check_time(protocol.run(trials(500, max_population, Engine::batch)), {0.5e30, 0.5e30});
 }
 
 TEST_CASE("limits are met to the interaction, and counts keep their law, up to 1e15") {
