@@ -214,8 +214,8 @@ void Batch::play_common_singles(std::uint64_t agents) {
   };
   // The states that react with none here go to the front, and are never split among themselves.
   std::size_t inert = 0;
-  for (std::size_t position = 0; position < group_.size(); ++position) {
-    if (!reacts_in_group(group_[position])) std::swap(group_[inert++], group_[position]);
+  for (StateCount& entry : group_) {
+    if (!reacts_in_group(entry)) std::swap(group_[inert++], entry);
   }
   for (std::size_t row = group_.size(); row > inert; --row) {
     const auto [state, count] = group_[row - 1];

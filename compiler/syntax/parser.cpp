@@ -62,7 +62,8 @@ class FileParser {
   }
 
   void keep_layer(const Layer& layer) {
-    if (open_layer_) report_open_block(*std::exchange(open_layer_, {}));
+    if (open_layer_) report_open_block(*open_layer_);
+    open_layer_.reset();
     if (layer.block) open_layer_ = file_.layers.size();
     file_.layers.push_back(layer);
   }
